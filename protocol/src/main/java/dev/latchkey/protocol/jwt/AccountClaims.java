@@ -1,0 +1,137 @@
+package dev.latchkey.protocol.jwt;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.protocol.Json;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An account: who may sign its users, what it shares, and whom it has revoked.
+ *
+ * @param revocations user keys, each refused for JWTs issued up to the given time
+ */
+public record AccountClaims(
+    PublicNkey account,
+    String name,
+    Limits limits,
+    List<Signer> signers,
+    List<Export> exports,
+    List<Import> imports,
+    Map<PublicNkey, Instant> revocations) {
+
+  static final int MAX_PAYLOAD = 1 << 20;
+
+  /** Which way messages cross: a stream flows from the exporter, a service's requests to it. */
+  public enum Flow {
+    STREAM,
+    SERVICE
+  }
+
+  /** Subjects that other accounts may import. */
+  public record Export(Flow flow, String subject) {
+    public Import from(PublicNkey exporter) {
+      return new Import(flow, subject, exporter);
+    }
+  }
+
+  /** Subjects taken from another account's export. */
+  public record Import(Flow flow, String subject, PublicNkey exporter) {}
+
+  /** A signing key. With a scope, every user it signs gets that template and nothing else. */
+  public record Signer(PublicNkey key, @Nullable Scope scope) {}
+
+  /** A role's fixed permissions. */
+  public record Scope(String role, Permissions template) {}
+
+  /** An account's limits. */
+  public record Limits(
+      int subscriptions, int connections, long data, int exports, int imports, boolean jetStream) {
+    public static final int UNLIMITED = -1;
+  }
+
+  public AccountClaims {
+    if (account.role() != KeyRole.ACCOUNT) {
+      throw new IllegalArgumentException("account claims need an account key");
+    }
+    signers = List.copyOf(signers);
+    exports = List.copyOf(exports);
+    imports = List.copyOf(imports);
+    revocations = Map.copyOf(revocations);
+  }
+
+  /** An account with no signing key and no connections: pushing it drops everyone. */
+  public static AccountClaims lockedOut(PublicNkey account) {
+    return new AccountClaims(
+        account,
+        "locked",
+        new Limits(0, 0, 0, 0, 0, false),
+        List.of(),
+        List.of(),
+        List.of(),
+        Map.of());
+  }
+
+  public String encode(Seed operatorKey, Instant issuedAt) {
+    var claims = Jwt.claims("account", account, name, issuedAt);
+    var nats = claims.withObjectProperty("nats");
+    writeLimits(nats.putObject("limits"));
+    for (var signer : signers) {
+      writeSigner(nats.withArrayProperty("signing_keys"), signer);
+    }
+    for (var export : exports) {
+      nats.withArrayProperty("exports")
+          .addObject()
+          .put("subject", export.subject())
+          .put("type", Json.name(export.flow()));
+    }
+    for (var taken : imports) {
+      nats.withArrayProperty("imports")
+          .addObject()
+          .put("subject", taken.subject())
+          .put("account", taken.exporter().value())
+          .put("type", Json.name(taken.flow()));
+    }
+    new TreeMap<>(revocations)
+        .forEach(
+            (user, upTo) ->
+                nats.withObjectProperty("revocations").put(user.value(), upTo.getEpochSecond()));
+    return Jwt.sign(claims, operatorKey, KeyRole.OPERATOR);
+  }
+
+  private void writeLimits(ObjectNode target) {
+    target
+        .put("subs", limits.subscriptions())
+        .put("conn", limits.connections())
+        .put("data", limits.data())
+        .put("payload", MAX_PAYLOAD)
+        .put("exports", limits.exports())
+        .put("imports", limits.imports())
+        .put("wildcards", true)
+        .put("leaf", 0)
+        .put("disallow_bearer", true);
+    if (limits.jetStream()) {
+      for (var limit : List.of("mem_storage", "disk_storage", "streams", "consumer")) {
+        target.put(limit, Limits.UNLIMITED);
+      }
+    }
+  }
+
+  private static void writeSigner(ArrayNode target, Signer signer) {
+    var scope = signer.scope();
+    if (scope == null) {
+      target.add(signer.key().value());
+      return;
+    }
+    var entry =
+        target
+            .addObject()
+            .put("kind", "user_scope")
+            .put("key", signer.key().value())
+            .put("role", scope.role());
+    scope.template().writeTo(entry.putObject("template"));
+  }
+}

@@ -1,0 +1,54 @@
+package dev.latchkey.protocol.jwt;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.List;
+
+/**
+ * The subjects a user may publish and subscribe to. An empty list means none.
+ *
+ * @param deny subjects refused in both directions, whatever the other lists say
+ */
+public record Permissions(List<String> publish, List<String> subscribe, List<String> deny) {
+  private static final int MAX_SUBSCRIPTIONS = 50;
+  private static final int MAX_DATA = 5_000_000;
+
+  public Permissions {
+    publish = List.copyOf(publish);
+    subscribe = List.copyOf(subscribe);
+    deny = List.copyOf(deny);
+  }
+
+  public static Permissions publish(String... subjects) {
+    return new Permissions(List.of(subjects), List.of(), List.of());
+  }
+
+  public Permissions subscribe(String... subjects) {
+    return new Permissions(publish, List.of(subjects), deny);
+  }
+
+  public Permissions deny(String... subjects) {
+    return new Permissions(publish, subscribe, List.of(subjects));
+  }
+
+  /** Writes these, and the limits that every user has: a server reads an omitted limit as zero. */
+  void writeTo(ObjectNode target) {
+    write(target.putObject("pub"), publish);
+    write(target.putObject("sub"), subscribe);
+    target
+        .put("subs", MAX_SUBSCRIPTIONS)
+        .put("data", MAX_DATA)
+        .put("payload", AccountClaims.MAX_PAYLOAD);
+  }
+
+  private void write(ObjectNode direction, List<String> allow) {
+    if (allow.isEmpty()) {
+      // To nats-server an empty allow list allows everything.
+      direction.putArray("deny").add(">");
+      return;
+    }
+    allow.forEach(direction.putArray("allow")::add);
+    if (!deny.isEmpty()) {
+      deny.forEach(direction.putArray("deny")::add);
+    }
+  }
+}

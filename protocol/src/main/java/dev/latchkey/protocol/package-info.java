@@ -1,0 +1,5 @@
+/** Encodings that the backend and vaults share. */
+@NullMarked
+package dev.latchkey.protocol;
+
+import org.jspecify.annotations.NullMarked;
