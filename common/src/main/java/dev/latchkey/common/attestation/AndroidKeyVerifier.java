@@ -1,0 +1,82 @@
+package dev.latchkey.common.attestation;
+
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.Json;
+import java.security.cert.X509Certificate;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Judges an Android Key Attestation: the chain, then what the hardware wrote in its leaf. */
+final class AndroidKeyVerifier {
+  private final AttestationPolicy.AndroidKey policy;
+  private final Supplier<Optional<RevocationList>> revocations;
+
+  AndroidKeyVerifier(
+      AttestationPolicy.AndroidKey policy, Supplier<Optional<RevocationList>> revocations) {
+    this.policy = policy;
+    this.revocations = revocations;
+  }
+
+  void verify(Evidence.AndroidKey evidence, byte[] challenge, Instant now) {
+    var roots = policy.roots().stream().map(Certificates::parse).toList();
+    var chain = AndroidChain.verified(certificates(evidence), roots, now);
+    var key = KeyDescription.of(chain.leaf());
+    requireChallenge(key, challenge);
+    requireHardware(key);
+    requireLockedAndVerified(key.boot());
+    requireOurs(key.app());
+    requireNotRevoked(chain, now);
+  }
+
+  private static List<X509Certificate> certificates(Evidence.AndroidKey evidence) {
+    return Untrusted.parse(
+        "certificate_chain has an entry that is not an X.509 certificate",
+        () -> evidence.chain().stream().map(Certificates::parse).toList());
+  }
+
+  private static void requireChallenge(KeyDescription key, byte[] expected) {
+    Reason.WRONG_CHALLENGE.unless(
+        Bytes.same(key.challenge(), HexFormat.of().formatHex(expected)),
+        "the key was not attested for this challenge and user_public_key");
+  }
+
+  private void requireHardware(KeyDescription key) {
+    Reason.SECURITY_LEVEL.unless(
+        key.securityLevel().atLeast(policy.minimumSecurityLevel()),
+        "the key's security level is %s, below %s"
+            .formatted(Json.name(key.securityLevel()), Json.name(policy.minimumSecurityLevel())));
+  }
+
+  private static void requireLockedAndVerified(KeyDescription.Boot boot) {
+    Reason.BOOTLOADER_UNLOCKED.unless(
+        boot.locked(), "the hardware does not report a locked bootloader");
+    Reason.BOOT_NOT_VERIFIED.unless(
+        boot.verified(), "the device did not boot a system signed by its maker");
+  }
+
+  private void requireOurs(KeyDescription.App app) {
+    Reason.WRONG_APP.unless(
+        app.packages().contains(policy.packageName()), "the key belongs to another package");
+    Reason.WRONG_SIGNER.unless(
+        app.signerDigests().stream().anyMatch(policy.signerDigests()::contains),
+        "the app is signed with another certificate");
+  }
+
+  private void requireNotRevoked(AndroidChain chain, Instant now) {
+    var list =
+        revocations
+            .get()
+            .filter(stored -> !stored.staleAt(now))
+            .orElseThrow(
+                () ->
+                    Refusal.unavailable(
+                        "attestation_revocations_unavailable",
+                        "the server has no recent copy of Google's revocation list"));
+    Reason.REVOKED.unless(
+        !chain.revokedBy(list), "Google has revoked this device's attestation key");
+  }
+}
