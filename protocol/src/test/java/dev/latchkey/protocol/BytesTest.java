@@ -1,0 +1,42 @@
+package dev.latchkey.protocol;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BytesTest {
+  private static final byte[] AWKWARD = {(byte) 0xfb, (byte) 0xff};
+
+  @Test
+  void writesBothKindsOfBase64() {
+    assertThat(Bytes.base64(AWKWARD)).isEqualTo("+/8=");
+    assertThat(Bytes.base64Url(AWKWARD)).isEqualTo("-_8");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"+/8=", "+/8", "-_8", " -_\r\n8=\n"})
+  void readsBase64AsPeopleSendIt(String text) {
+    assertThat(Bytes.fromBase64(text)).isEqualTo(AWKWARD);
+  }
+
+  @Test
+  void refusesWhatIsNotBase64() {
+    assertThatThrownBy(() -> Bytes.fromBase64("a*b=")).isInstanceOf(IllegalArgumentException.class);
+  }
+
+  @Test
+  void hashesTheStandardsExample() {
+    assertThat(Bytes.sha256("abc"))
+        .asHexString()
+        .isEqualToIgnoringCase("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
+  }
+
+  @Test
+  void comparesWholeTexts() {
+    assertThat(Bytes.same("token", "token")).isTrue();
+    assertThat(Bytes.same("token", "token2")).isFalse();
+  }
+}
