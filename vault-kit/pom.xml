@@ -10,12 +10,22 @@
   <description>A library for vault and enclave authors. No AWS.</description>
   <dependencies>
     <dependency>
-      <groupId>io.nats</groupId>
-      <artifactId>jnats</artifactId>
+      <groupId>dev.latchkey</groupId>
+      <artifactId>latchkey-protocol</artifactId>
     </dependency>
     <dependency>
-      <groupId>com.fasterxml.jackson.core</groupId>
-      <artifactId>jackson-databind</artifactId>
+      <groupId>com.google.crypto.tink</groupId>
+      <artifactId>tink</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.networknt</groupId>
+      <artifactId>json-schema-validator</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

@@ -1,0 +1,25 @@
+package dev.latchkey.vaultkit;
+
+import java.io.IOException;
+
+/** The backend answered with an error. */
+public final class BackendException extends IOException {
+  private final int status;
+  private final String error;
+
+  BackendException(String route, int status, String error, String message) {
+    super("%s answered %d %s: %s".formatted(route, status, error, message));
+    this.status = status;
+    this.error = error;
+  }
+
+  /** The HTTP status. */
+  public int status() {
+    return status;
+  }
+
+  /** The backend's stable code; empty if something in front of the backend answered. */
+  public String error() {
+    return error;
+  }
+}

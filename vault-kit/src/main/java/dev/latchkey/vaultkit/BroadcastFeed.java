@@ -1,0 +1,100 @@
+package dev.latchkey.vaultkit;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.broadcast.Broadcast;
+import dev.latchkey.vaultkit.RefusedException.Reason;
+import io.nats.client.Message;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Joins live broadcasts with the backend's list. Live ones may repeat, skip or swap places, so only
+ * the list moves the position's {@code since}.
+ */
+final class BroadcastFeed {
+  /** How long a listed broadcast that does not verify is tried again, in case its key is new. */
+  private static final Duration KEY_GRACE = Duration.ofHours(1);
+
+  private final Archive archive;
+  private final ControlKeys keys;
+  private final Vault vault;
+  private final Clock clock;
+  private BroadcastPosition position;
+
+  interface Archive {
+    Page page(Instant since, @Nullable String cursor) throws IOException;
+  }
+
+  record Page(List<JsonNode> items, @Nullable String nextCursor) {
+    Page {
+      items = List.copyOf(items);
+    }
+  }
+
+  BroadcastFeed(
+      Archive archive, ControlKeys keys, Vault vault, BroadcastPosition position, Clock clock) {
+    this.archive = archive;
+    this.keys = keys;
+    this.vault = vault;
+    this.position = position;
+    this.clock = clock;
+  }
+
+  void live(Message message) throws RefusedException, IOException {
+    var signature =
+        message.hasHeaders() ? message.getHeaders().getFirst(Broadcast.SIGNATURE_HEADER) : null;
+    if (signature == null
+        || !keys.signed(
+            Broadcast.signedBytes(message.getSubject(), message.getData()), signature)) {
+      throw new RefusedException(Reason.NOT_AUTHENTIC, "no control key signed it");
+    }
+    var broadcast = Wire.read(message.getData(), Broadcast.class);
+    handOver(broadcast, known -> known.with(broadcast));
+  }
+
+  /** Reads the list to its end. One thread calls this, while live broadcasts keep coming. */
+  void catchUp() throws IOException {
+    var since = position().since();
+    boolean gapless = true;
+    String cursor = null;
+    do {
+      var page = archive.page(since, cursor);
+      for (var item : page.items()) {
+        gapless &= listed(item, gapless);
+      }
+      cursor = page.nextCursor();
+    } while (cursor != null);
+  }
+
+  /** Returns whether the position may pass the item. */
+  private boolean listed(JsonNode item, boolean gapless) throws IOException {
+    var broadcast = Json.read(item, Broadcast.class);
+    var signed = Broadcast.signedBytes(broadcast.type().subject(), Json.bytes(broadcast));
+    if (!keys.signed(signed, item.path("signature").asText())) {
+      Log.warn("no control key signed the listed broadcast " + broadcast.broadcastId());
+      return broadcast.sentAt().isBefore(clock.instant().minus(KEY_GRACE));
+    }
+    handOver(
+        broadcast, known -> gapless ? known.advancedTo(broadcast.sentAt()) : known.with(broadcast));
+    return true;
+  }
+
+  private synchronized void handOver(Broadcast broadcast, UnaryOperator<BroadcastPosition> step)
+      throws IOException {
+    var next = step.apply(position);
+    if (!position.covers(broadcast)) {
+      vault.onBroadcast(broadcast, next);
+    }
+    position = next;
+  }
+
+  private synchronized BroadcastPosition position() {
+    return position;
+  }
+}

@@ -1,0 +1,94 @@
+package dev.latchkey.vaultkit;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.jwt.Creds;
+import dev.latchkey.protocol.jwt.Seed;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.util.Optional;
+
+/** A NATS credential as the backend issues it. It neither prints nor serializes its seed. */
+public final class Credential {
+  private final JsonNode json;
+  private final Creds creds;
+  private final Instant refreshAt;
+  private final Instant expiresAt;
+
+  private Credential(JsonNode json) {
+    this.json = json.deepCopy();
+    this.creds = new Creds(required(json, "nats_jwt"), Seed.parse(required(json, "nats_seed")));
+    this.refreshAt = time(json, "refresh_at");
+    this.expiresAt = time(json, "expires_at");
+    required(json, "token_id");
+    required(json, "nats_endpoint");
+  }
+
+  /**
+   * Reads the backend's answer, or what {@link #reveal} wrote.
+   *
+   * @throws IllegalArgumentException naming the field that is missing or wrong
+   */
+  public static Credential of(JsonNode json) {
+    return new Credential(json);
+  }
+
+  /** The id by which it is listed and revoked. */
+  public String tokenId() {
+    return required(json, "token_id");
+  }
+
+  /** The server's URL, or several with commas between them. */
+  public String natsEndpoint() {
+    return required(json, "nats_endpoint");
+  }
+
+  /** The JWT and its seed. */
+  public Creds creds() {
+    return creds;
+  }
+
+  /** When half its life is over. */
+  public Instant refreshAt() {
+    return refreshAt;
+  }
+
+  /** When servers stop taking it. */
+  public Instant expiresAt() {
+    return expiresAt;
+  }
+
+  /** Every field the backend sent, the seed among them. */
+  public JsonNode reveal() {
+    return json.deepCopy();
+  }
+
+  @Override
+  public String toString() {
+    return "Credential[" + tokenId() + "]";
+  }
+
+  MemberId member() {
+    return new MemberId(required(json, "user_guid"));
+  }
+
+  Optional<String> inboxPrefix() {
+    return Optional.ofNullable(json.path("inbox_prefix").textValue());
+  }
+
+  private static String required(JsonNode json, String field) {
+    var text = json.path(field).textValue();
+    if (text == null) {
+      throw new IllegalArgumentException("a credential needs " + field);
+    }
+    return text;
+  }
+
+  private static Instant time(JsonNode json, String field) {
+    try {
+      return Instant.parse(required(json, field));
+    } catch (DateTimeException e) {
+      throw new IllegalArgumentException("a credential's " + field + " must be ISO 8601", e);
+    }
+  }
+}

@@ -1,0 +1,81 @@
+package dev.latchkey.vaultkit;
+
+import io.nats.client.Message;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+
+/**
+ * Threads that take messages off the connection. Those with one key keep their order, and a slow
+ * handler or a flood holds up only its own lane.
+ */
+final class Lanes implements AutoCloseable {
+  private static final int BYTES_PER_LANE = 16 << 20;
+  private static final int BYTES_PER_MESSAGE = 1 << 10;
+
+  private final List<Lane> lanes;
+
+  interface Work {
+    void run() throws RefusedException, IOException;
+  }
+
+  private record Lane(ExecutorService thread, Semaphore room) {}
+
+  Lanes(String name, int count) {
+    lanes =
+        IntStream.range(0, count)
+            .mapToObj(
+                i ->
+                    new Lane(
+                        Executors.newSingleThreadExecutor(
+                            task -> new Thread(task, "latchkey " + name + " " + i)),
+                        new Semaphore(BYTES_PER_LANE)))
+            .toList();
+  }
+
+  void submit(Object key, Message message, Work work) {
+    var lane = lanes.get(Math.floorMod(key.hashCode(), lanes.size()));
+    int size = BYTES_PER_MESSAGE + message.getData().length;
+    if (!lane.room().tryAcquire(size)) {
+      Log.warn("dropped a message on " + message.getSubject() + ": too many are waiting");
+      return;
+    }
+    try {
+      lane.thread()
+          .execute(
+              () -> {
+                try {
+                  work.run();
+                } catch (RefusedException e) {
+                  Log.dropped(message.getSubject(), e);
+                } catch (IOException | RuntimeException e) {
+                  Log.failed("handling " + message.getSubject(), e);
+                } finally {
+                  lane.room().release(size);
+                }
+              });
+    } catch (RejectedExecutionException e) {
+      Log.warn("dropped a message on " + message.getSubject() + ": the host is closing");
+    }
+  }
+
+  /** Gives the messages that are waiting ten seconds. */
+  @Override
+  public void close() {
+    lanes.forEach(lane -> lane.thread().shutdown());
+    long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(10);
+    try {
+      for (var lane : lanes) {
+        lane.thread().awaitTermination(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    lanes.forEach(lane -> lane.thread().shutdownNow());
+  }
+}

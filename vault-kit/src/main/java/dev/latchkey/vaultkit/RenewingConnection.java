@@ -1,0 +1,232 @@
+package dev.latchkey.vaultkit;
+
+import io.nats.client.Connection;
+import io.nats.client.ConnectionListener.Events;
+import io.nats.client.Dispatcher;
+import io.nats.client.Message;
+import io.nats.client.Nats;
+import io.nats.client.Options;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A NATS connection that outlives its credential. At half-life it gets the next one, connects and
+ * subscribes with it, and only then leaves the old connection, so subscribers miss nothing and hear
+ * nothing twice. It keeps trying, with backoff, through an outage of NATS or the backend.
+ */
+public final class RenewingConnection implements AutoCloseable {
+  /** Time for new subscriptions to spread through a cluster, and for late copies to come in. */
+  private static final Duration SETTLE = Duration.ofSeconds(1);
+
+  private static final Duration TIMEOUT = Duration.ofSeconds(5);
+
+  private final Renewer renewer;
+  private final Consumer<Options.Builder> options;
+  private final Clock clock;
+  private final Chore upkeep = new Chore("credential renewal", this::keepUp);
+  private final Map<String, Consumer<Message>> handlers = new LinkedHashMap<>();
+  private final AtomicLong interruptions = new AtomicLong();
+  private final Object delivery = new Object();
+  private volatile Link link;
+  private volatile @Nullable Overlap overlap;
+
+  /** Ahead of the link's while connecting fails, so that a retry does not issue yet another. */
+  private Credential newest;
+
+  /** Gets the credential that follows one that has reached half-life. */
+  @FunctionalInterface
+  public interface Renewer {
+    /** Returns the next credential. If it throws, it is asked again. */
+    Credential renew(Credential current) throws IOException;
+  }
+
+  private record Link(Credential credential, Connection nats, Dispatcher dispatcher) {}
+
+  private RenewingConnection(
+      Credential credential, Renewer renewer, Consumer<Options.Builder> options, Clock clock)
+      throws IOException, InterruptedException {
+    this.renewer = renewer;
+    this.options = options;
+    this.clock = clock;
+    this.newest = credential;
+    this.link = connect(credential, options, interruptions);
+  }
+
+  /** Connects to the credential's endpoint. */
+  public static RenewingConnection open(Credential credential, Renewer renewer)
+      throws IOException, InterruptedException {
+    return open(credential, renewer, options -> {}, Clock.systemUTC());
+  }
+
+  /** The same, with {@code options} given the last word on each connection's settings. */
+  public static RenewingConnection open(
+      Credential credential, Renewer renewer, Consumer<Options.Builder> options, Clock clock)
+      throws IOException, InterruptedException {
+    var connection = new RenewingConnection(credential, renewer, options, clock);
+    connection.upkeep.start();
+    return connection;
+  }
+
+  /** The connection in use now. Ask each time: it is closed soon after a renewal. */
+  public Connection current() {
+    return link.nats();
+  }
+
+  /**
+   * Subscribes on this connection and every later one, and waits until the server knows.
+   *
+   * @throws IllegalStateException if the subject already has a handler
+   */
+  public synchronized void subscribe(String subject, Consumer<Message> handler)
+      throws IOException, InterruptedException {
+    if (handlers.containsKey(subject)) {
+      throw new IllegalStateException("already subscribed to " + subject);
+    }
+    listen(link, subject, handler);
+    handlers.put(subject, handler);
+    flush(link);
+  }
+
+  /** Stops renewing, sends what is waiting, and disconnects. */
+  @Override
+  public void close() {
+    upkeep.close();
+    retire(settledLink());
+  }
+
+  /** Rises whenever subscriptions are back after a time in which messages may have been missed. */
+  long interruptions() {
+    return interruptions.get();
+  }
+
+  private void keepUp() throws IOException, InterruptedException {
+    try {
+      if (!clock.instant().isBefore(newest.refreshAt())) {
+        var next = renewer.renew(newest);
+        newest = next;
+        if (!clock.instant().isBefore(next.refreshAt())) {
+          throw new IOException("the new credential is already due; check this host's clock");
+        }
+      }
+    } finally {
+      // jnats gives up for good when it is refused twice, as by a node that lost its accounts.
+      if (!newest.equals(link.credential()) || isClosed(link)) {
+        moveTo(newest);
+      }
+    }
+  }
+
+  private void moveTo(Credential credential) throws IOException, InterruptedException {
+    var old = link;
+    var next = connect(credential, options, interruptions);
+    try {
+      overlap = new Overlap();
+      takeOver(next);
+      try {
+        if (old.nats().getStatus() != Connection.Status.CONNECTED) {
+          interruptions.incrementAndGet();
+        }
+        upkeep.pause(SETTLE.toMillis());
+      } finally {
+        retire(old);
+      }
+      upkeep.pause(SETTLE.toMillis());
+    } finally {
+      if (!link.equals(next)) {
+        retire(next);
+      }
+      overlap = null;
+    }
+  }
+
+  private synchronized void takeOver(Link next) throws IOException, InterruptedException {
+    handlers.forEach((subject, handler) -> listen(next, subject, handler));
+    flush(next);
+    if (upkeep.isClosing()) {
+      throw new InterruptedException("closed during a renewal");
+    }
+    link = next;
+  }
+
+  /** Waits for a takeover that began before the close. */
+  private synchronized Link settledLink() {
+    return link;
+  }
+
+  private void listen(Link on, String subject, Consumer<Message> handler) {
+    on.dispatcher()
+        .subscribe(
+            subject,
+            message -> {
+              // One at a time, so that two connections' threads cannot swap messages' order.
+              synchronized (delivery) {
+                var both = overlap;
+                if (both == null || both.isFirst(on, subject, message)) {
+                  handler.accept(message);
+                }
+              }
+            });
+  }
+
+  private static Link connect(
+      Credential credential, Consumer<Options.Builder> options, AtomicLong interruptions)
+      throws IOException, InterruptedException {
+    var builder =
+        Options.builder()
+            .server(credential.natsEndpoint())
+            .authHandler(credential.creds().authHandler())
+            .connectionTimeout(TIMEOUT)
+            .maxReconnects(-1);
+    credential.inboxPrefix().ifPresent(builder::inboxPrefix);
+    options.accept(builder);
+    var nats = Nats.connect(builder.build());
+    nats.addConnectionListener(
+        (connection, event) -> {
+          if (event == Events.RESUBSCRIBED) {
+            interruptions.incrementAndGet();
+          }
+        });
+    return new Link(credential, nats, nats.createDispatcher());
+  }
+
+  private static void flush(Link link) throws IOException, InterruptedException {
+    try {
+      link.nats().flush(TIMEOUT);
+    } catch (TimeoutException e) {
+      throw new IOException("NATS did not confirm the subscriptions", e);
+    }
+  }
+
+  private static boolean isClosed(Link link) {
+    return link.nats().getStatus() == Connection.Status.CLOSED;
+  }
+
+  /** Finishes even on an interrupted thread, since a connection left open keeps the JVM alive. */
+  private static void retire(Link link) {
+    boolean interrupted = Thread.interrupted();
+    try {
+      try {
+        if (link.nats().getStatus() == Connection.Status.CONNECTED) {
+          link.nats().drain(TIMEOUT).get();
+        }
+      } catch (TimeoutException | ExecutionException | IllegalStateException e) {
+        Log.failed("draining a connection", e);
+      } finally {
+        link.nats().close();
+      }
+    } catch (InterruptedException e) {
+      interrupted = true;
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

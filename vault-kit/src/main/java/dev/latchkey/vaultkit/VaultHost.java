@@ -1,0 +1,293 @@
+package dev.latchkey.vaultkit;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.protocol.control.ControlPublicKey;
+import dev.latchkey.protocol.id.EnclaveId;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.id.ServiceId;
+import io.nats.client.Message;
+import io.nats.client.Options;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a {@link Vault} on NATS, as a shared enclave or for one member: connects, keeps credentials
+ * renewed, checks every message, and sends the answers.
+ *
+ * <pre>{@code
+ * var host = VaultHost.builder(backend, vault)
+ *     .bootstrap(identity, bootstrapper)
+ *     .startShared(new EnclaveId("local-1"));
+ * }</pre>
+ */
+public final class VaultHost implements AutoCloseable {
+  private final RenewingConnection outgoing;
+  private final Parts parts;
+
+  private VaultHost(RenewingConnection outgoing, Parts parts) {
+    this.outgoing = outgoing;
+    this.parts = parts;
+  }
+
+  /** Begins to set up a host. */
+  public static Builder builder(Backend backend, Vault vault) {
+    return new Builder(backend, vault);
+  }
+
+  /**
+   * Publishes the payload as it is, such as a profile on {@code MessageSpace.<guid>.ownerProfile}.
+   * The server drops, and jnats logs, what the credential does not allow.
+   */
+  public void publish(String subject, byte[] payload) {
+    outgoing.current().publish(subject, payload);
+  }
+
+  /** Lets running handlers finish and respond, and disconnects. Do not call it from a handler. */
+  @Override
+  public void close() {
+    parts.close();
+  }
+
+  /** What a host has started, to be stopped in reverse. */
+  private static final class Parts {
+    private final Deque<Runnable> stops = new ArrayDeque<>();
+
+    void onClose(Runnable stop) {
+      stops.push(stop);
+    }
+
+    synchronized void close() {
+      while (!stops.isEmpty()) {
+        stops.pop().run();
+      }
+    }
+  }
+
+  /** A host's settings. */
+  public static final class Builder {
+    private final Backend backend;
+    private final Vault vault;
+    private @Nullable Identity identity;
+    private @Nullable Bootstrapper bootstrapper;
+    private @Nullable ControlKeys pinnedKeys;
+    private BroadcastPosition position = BroadcastPosition.after(Instant.EPOCH);
+    private Consumer<Options.Builder> natsOptions = options -> {};
+    private Clock clock = Clock.systemUTC();
+
+    private interface Start {
+      RenewingConnection outgoing(Parts parts) throws IOException, InterruptedException;
+    }
+
+    private Builder(Backend backend, Vault vault) {
+      this.backend = backend;
+      this.vault = vault;
+    }
+
+    /** Answers {@code app.bootstrap}. Without this the host takes no new devices. */
+    public Builder bootstrap(Identity identity, Bootstrapper bootstrapper) {
+      this.identity = identity;
+      this.bootstrapper = bootstrapper;
+      return this;
+    }
+
+    /**
+     * Accepts commands and broadcasts from these keys only. A dedicated vault must set them; an
+     * enclave otherwise takes them from the backend, and follows its rotations.
+     */
+    public Builder controlKeys(List<ControlPublicKey> keys) {
+      if (keys.isEmpty()) {
+        throw new IllegalArgumentException("at least one control key is needed");
+      }
+      this.pinnedKeys = ControlKeys.of(keys);
+      return this;
+    }
+
+    /** Skips the broadcasts that the position covers. By default the vault gets all there are. */
+    public Builder resumeBroadcasts(BroadcastPosition position) {
+      this.position = position;
+      return this;
+    }
+
+    /** Adjusts each NATS connection's settings, for TLS, a proxy or an error listener. */
+    public Builder natsOptions(Consumer<Options.Builder> options) {
+      this.natsOptions = options;
+      return this;
+    }
+
+    /** The clock by which messages and credentials age. */
+    public Builder clock(Clock clock) {
+      this.clock = clock;
+      return this;
+    }
+
+    /** Gets the enclave's three credentials and starts. It is listening when this returns. */
+    public VaultHost startShared(EnclaveId enclave) throws IOException, InterruptedException {
+      return start(parts -> shared(parts, enclave));
+    }
+
+    /**
+     * Starts with one member's vault credential. The backend's authorizer must be that member's,
+     * for catching up on broadcasts. It is listening when this returns.
+     */
+    public VaultHost startDedicated(Credential credential)
+        throws IOException, InterruptedException {
+      return start(parts -> dedicated(parts, credential));
+    }
+
+    private static VaultHost start(Start start) throws IOException, InterruptedException {
+      var parts = new Parts();
+      try {
+        return new VaultHost(start.outgoing(parts), parts);
+      } catch (IOException | InterruptedException | RuntimeException e) {
+        parts.close();
+        throw e;
+      }
+    }
+
+    private RenewingConnection shared(Parts parts, EnclaveId enclave)
+        throws IOException, InterruptedException {
+      var grants = new EnclaveGrants(backend, enclave, clock);
+      var keys = requireNonNullElse(pinnedKeys, grants);
+      var responding = open(parts, grants, EnclaveGrant::responding);
+      var replay = open(parts, grants, EnclaveGrant::replay);
+      var routing = open(parts, grants, EnclaveGrant::routing);
+      var publisher = publisher(responding);
+      var guard =
+          ReplayGuard.shared(
+              replay::current, grants.newest().replayBucket(), backend::reportReplay, clock);
+
+      var members = members(parts, guard, publisher, new ServiceGate(backend, clock)::allows);
+      for (var subject : memberSubjects("*", "OwnerSpace.*.forServices.>")) {
+        routing.subscribe(subject, members::route);
+      }
+      var control =
+          new ControlDispatcher(
+              enclave, new ControlVerifier(enclave, keys, guard, clock), vault, publisher);
+      var lane = lane(parts, "control");
+      for (var target : List.of("global", "enclave." + enclave, "user")) {
+        routing.subscribe(
+            "Control." + target + ".>",
+            message -> lane.submit(enclave, message, () -> control.dispatch(message)));
+      }
+      followNews(parts, routing, "/enclave/broadcasts", keys);
+      return responding;
+    }
+
+    private RenewingConnection dedicated(Parts parts, Credential credential)
+        throws IOException, InterruptedException {
+      var keys = pinnedKeys;
+      if (keys == null) {
+        throw new IllegalStateException(
+            "a dedicated vault needs controlKeys, to verify broadcasts");
+      }
+      var member = credential.member();
+      var nats = open(parts, credential, this::refresh);
+      var guard =
+          ReplayGuard.inMemory(
+              (who, eventId, at) -> Log.warn("event " + eventId + " was replayed"), clock);
+
+      // The broker brings a member's own account only the services that they have connected.
+      var members = members(parts, guard, publisher(nats), (who, service) -> true);
+      for (var subject :
+          memberSubjects(
+              member.value(), member.ownerSpace() + ".call.>", member.messageSpace() + ".call.>")) {
+        nats.subscribe(subject, members::route);
+      }
+      followNews(parts, nats, "/vault/broadcasts", keys);
+      return nats;
+    }
+
+    private Credential refresh(Credential current) throws IOException {
+      var next = backend.refresh(current);
+      try {
+        vault.onRenewed(next);
+      } catch (IOException | RuntimeException e) {
+        // Refreshing again would use up the member's live tokens, and not mend the disk.
+        Log.failed("storing the renewed credential", e);
+      }
+      return next;
+    }
+
+    private MemberRouter members(
+        Parts parts,
+        ReplayGuard guard,
+        BiConsumer<String, byte[]> publisher,
+        BiPredicate<MemberId, ServiceId> connected) {
+      var bootstraps =
+          identity == null || bootstrapper == null
+              ? null
+              : new BootstrapDispatcher(identity, bootstrapper, guard, publisher);
+      var router =
+          new MemberRouter(
+              vault, new RequestDispatcher(vault, guard, publisher), bootstraps, connected);
+      parts.onClose(router::close);
+      return router;
+    }
+
+    /** Subscribes before catching up: a broadcast is listed before it is published. */
+    private void followNews(Parts parts, RenewingConnection nats, String listPath, ControlKeys keys)
+        throws IOException, InterruptedException {
+      var feed = new BroadcastFeed(backend.broadcasts(listPath), keys, vault, position, clock);
+      var lane = lane(parts, "news");
+      nats.subscribe(
+          "Broadcast.>", message -> lane.submit(feed, message, () -> feed.live(message)));
+      nats.subscribe(
+          "Directory.>", message -> lane.submit(feed, message, () -> directory(message)));
+      var catchUp =
+          new Chore("broadcast catch-up", new CatchUpSchedule(feed, nats::interruptions, clock));
+      parts.onClose(catchUp::close);
+      catchUp.start();
+    }
+
+    private void directory(Message message) throws RefusedException, IOException {
+      vault.onDirectory(message.getSubject(), Wire.read(message.getData(), ObjectNode.class));
+    }
+
+    private RenewingConnection open(
+        Parts parts, EnclaveGrants grants, Function<EnclaveGrant, Credential> part)
+        throws IOException, InterruptedException {
+      return open(parts, part.apply(grants.newest()), held -> grants.renew(held, part));
+    }
+
+    private RenewingConnection open(
+        Parts parts, Credential credential, RenewingConnection.Renewer renewer)
+        throws IOException, InterruptedException {
+      var connection = RenewingConnection.open(credential, renewer, natsOptions, clock);
+      parts.onClose(connection::close);
+      return connection;
+    }
+
+    private static Lanes lane(Parts parts, String name) {
+      var lane = new Lanes(name, 1);
+      parts.onClose(lane::close);
+      return lane;
+    }
+
+    private static BiConsumer<String, byte[]> publisher(RenewingConnection connection) {
+      return (subject, payload) -> connection.current().publish(subject, payload);
+    }
+
+    private static List<String> memberSubjects(String guid, String... more) {
+      return Stream.concat(
+              Stream.of(
+                  "OwnerSpace." + guid + ".forVault.>",
+                  "MessageSpace." + guid + ".forOwner",
+                  "MessageSpace." + guid + ".forOwner.>",
+                  "MessageSpace." + guid + ".fromService.>"),
+              Stream.of(more))
+          .toList();
+    }
+  }
+}

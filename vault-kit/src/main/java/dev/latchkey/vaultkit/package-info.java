@@ -1,0 +1,9 @@
+/**
+ * A library for vault and enclave authors. Implement {@link dev.latchkey.vaultkit.Vault} and give
+ * it to a {@link dev.latchkey.vaultkit.VaultHost}; {@link dev.latchkey.vaultkit.AppClient} plays
+ * the phone. The public types of this package are its whole supported surface.
+ */
+@NullMarked
+package dev.latchkey.vaultkit;
+
+import org.jspecify.annotations.NullMarked;

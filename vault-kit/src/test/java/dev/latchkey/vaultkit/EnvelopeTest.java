@@ -1,0 +1,179 @@
+package dev.latchkey.vaultkit;
+
+import static dev.latchkey.vaultkit.Checks.ROOT;
+import static dev.latchkey.vaultkit.Checks.assertRefused;
+import static dev.latchkey.vaultkit.Checks.bytes;
+import static dev.latchkey.vaultkit.Checks.schemaErrors;
+import static dev.latchkey.vaultkit.Checks.text;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.vaultkit.RefusedException.Reason;
+import dev.latchkey.vaultkit.Response.Status;
+import dev.latchkey.vaultkit.Wire.SealedRequest;
+import dev.latchkey.vaultkit.Wire.SealedResponse;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class EnvelopeTest {
+  private static final Path PUBLISHED = ROOT.resolve("schemas/vectors/envelope.json");
+
+  private final Device device = Device.of(TestNats.MEMBER);
+
+  @Test
+  void nobleOpensThePublishedVectors() throws Exception {
+    assertThat(openInJavaScript(PUBLISHED)).isEqualTo("opened 3 exchanges and 2 bootstraps\n");
+  }
+
+  @Test
+  void nobleOpensWhatTheKitSealsNow() throws Exception {
+    var file =
+        Files.writeString(
+            Path.of("target/envelope.json"), EnvelopeVectors.generate().toPrettyString() + "\n");
+    assertThat(openInJavaScript(file)).isEqualTo("opened 3 exchanges and 2 bootstraps\n");
+  }
+
+  @Test
+  void theKitOpensThePublishedVectors() throws Exception {
+    var vectors = Json.read(Files.readAllBytes(PUBLISHED)).path("exchanges");
+    assertThat(vectors).hasSize(3);
+    for (var vector : vectors) {
+      var session =
+          new Session(
+              new MemberId(vector.path("user_guid").asText()),
+              Session.key(vector.path("vault_private_key").asText()),
+              Session.publicKeyOf(Session.key(vector.path("app_private_key").asText())));
+      var request = Json.read(vector.path("request"), SealedRequest.class);
+      assertThat(open(session, request.eventType(), request))
+          .contains(vector.path("request_plaintext").asText());
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          event_id          | "another"
+          event_type        | "profile.delete"
+          timestamp         | "2026-01-01T00:00:00Z"
+          sequence          | 8
+          encrypted_payload | "AAAA"
+          encrypted_payload | "not base64!"
+          """)
+  void aRequestWithAChangedFieldDoesNotOpen(String field, String value) throws Exception {
+    var request = request();
+    var changed =
+        Json.read(Json.tree(request).<ObjectNode>set(field, Json.read(value)), SealedRequest.class);
+
+    assertThat(open(device.vault(), "pin", request)).contains("secret");
+    assertThat(open(device.vault(), "pin", changed)).isEmpty();
+  }
+
+  @Test
+  void aRequestDoesNotOpenUnderAnotherHandlerOrMember() throws Exception {
+    var moved =
+        new Session(new MemberId("other"), device.vault().privateKey(), device.vault().peerKey());
+
+    assertThat(open(device.vault(), "profile.update", request())).isEmpty();
+    assertThat(open(moved, "pin", request())).isEmpty();
+  }
+
+  @Test
+  void theVaultsPublicKeyIsNotEnoughToWriteARequest() throws Exception {
+    var stranger =
+        new Session(TestNats.MEMBER, Session.newPrivateKey(), device.vault().publicKey());
+    var forged =
+        new Device(stranger, device.vault())
+            .envelope("pin", Instant.now(), 1)
+            .sealRequest(bytes("x"));
+
+    assertThat(open(device.vault(), "pin", forged)).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"status,success", "response_id,another", "event_id,another"})
+  void aResponseWithAChangedFieldIsRefused(String field, String value) throws Exception {
+    var envelope = device.envelope("pin", Instant.now(), 1);
+    var response = envelope.sealResponse(Status.FAILURE, bytes("no"), null);
+    var changed = Json.read(Json.tree(response).put(field, value), SealedResponse.class);
+
+    assertThat(text(envelope.openResponse(response).payload())).isEqualTo("no");
+    assertRefused(Reason.NOT_AUTHENTIC, () -> envelope.openResponse(changed));
+  }
+
+  @Test
+  void aKeyOfLowOrderIsRefused() throws Exception {
+    var json = Json.tree(request());
+    json.withObjectProperty("encryption").put("ephemeral_public_key", Bytes.base64(new byte[32]));
+
+    assertRefused(
+        Reason.MALFORMED, () -> open(device.vault(), "pin", Json.read(json, SealedRequest.class)));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "event_id",
+        "event_type",
+        "timestamp",
+        "sequence",
+        "encrypted_payload",
+        "encryption"
+      })
+  void aRequestWithoutAFieldIsMalformed(String field) throws Exception {
+    var message = Json.bytes(Json.tree(request()).without(field));
+
+    assertRefused(Reason.MALFORMED, () -> Wire.read(message, SealedRequest.class));
+    assertThat(schemaErrors("request", message)).singleElement().asString().contains(field);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "a.b", ">", "a b", "a\r\nPUB x 0"})
+  void anEventIdCannotShapeTheResponseSubject(String id) throws Exception {
+    var message = Json.bytes(Json.tree(request()).put("event_id", id));
+
+    assertRefused(Reason.MALFORMED, () -> Wire.read(message, SealedRequest.class));
+  }
+
+  @Test
+  void aSessionSurvivesStorageAndDoesNotPrintItsKey() throws Exception {
+    var stored = Session.parse(device.vault().reveal());
+
+    assertThat(open(stored, "pin", request())).contains("secret");
+    assertThat(stored.id()).isEqualTo(device.app().id());
+    assertThat(stored.toString()).doesNotContain(Bytes.base64(stored.privateKey()));
+    assertThatThrownBy(() -> Session.parse("v2:a:b:c")).hasMessage("is not a stored session");
+  }
+
+  private SealedRequest request() throws RefusedException {
+    return device.envelope("pin", Instant.now(), 7).sealRequest(bytes("secret"));
+  }
+
+  private static Optional<String> open(Session session, String handler, SealedRequest request)
+      throws RefusedException {
+    return Envelope.atVault(session, handler, request)
+        .openRequest(request.encryptedPayload())
+        .map(Checks::text);
+  }
+
+  private static String openInJavaScript(Path vectors) throws IOException {
+    var script = ROOT.resolve("schemas/vectors/open-envelope.js");
+    var node =
+        new ProcessBuilder("node", script.toString(), vectors.toString())
+            .redirectErrorStream(true)
+            .start();
+    return text(node.getInputStream().readAllBytes());
+  }
+}
