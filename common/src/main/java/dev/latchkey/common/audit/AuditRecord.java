@@ -1,0 +1,43 @@
+package dev.latchkey.common.audit;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.common.table.Key;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.id.MemberId;
+import java.time.Instant;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thing that happened. Its id is fixed when it is made, so writing it twice leaves one record.
+ */
+public record AuditRecord(
+    String id, AuditEvent event, Instant time, @Nullable MemberId userGuid, ObjectNode details) {
+  public static AuditRecord of(AuditEvent event, Instant time, @Nullable MemberId member) {
+    return new AuditRecord(Bytes.randomHex(10), event, time, member, Json.object());
+  }
+
+  /** Something that an admin or operator did. */
+  public static AuditRecord action(AuditEvent event, Instant time, String actor, Object target) {
+    return of(event, time, target instanceof MemberId member ? member : null)
+        .with("actor", actor)
+        .with("target", target.toString());
+  }
+
+  /** Adds a detail, unless it is null. */
+  public AuditRecord with(String name, @Nullable Object value) {
+    return value == null
+        ? this
+        : new AuditRecord(
+            id, event, time, userGuid, details.deepCopy().setAll(Json.tree(Map.of(name, value))));
+  }
+
+  Instant expiresAt() {
+    return time.plus(event.retention());
+  }
+
+  String position() {
+    return Key.sortable(time) + "#" + id;
+  }
+}

@@ -1,0 +1,25 @@
+package dev.latchkey.common.keys;
+
+import dev.latchkey.protocol.control.ControlKey;
+import dev.latchkey.protocol.control.ControlPublicKey;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The seed that signs control commands and broadcasts.
+ *
+ * @param nextSeed during a rotation, the key that takes over once enclaves have its public half
+ */
+public record ControlKeys(String signingSeed, @Nullable String nextSeed) {
+  /** The public keys that receivers should accept. */
+  public record Published(List<ControlPublicKey> keys) {}
+
+  public ControlKey signer() {
+    return ControlKey.parse(signingSeed);
+  }
+
+  @Override
+  public String toString() {
+    return "ControlKeys";
+  }
+}

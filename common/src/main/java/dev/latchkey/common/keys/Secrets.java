@@ -1,0 +1,110 @@
+package dev.latchkey.common.keys;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.latchkey.common.runtime.Aws;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.protocol.Json;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import software.amazon.awssdk.services.secretsmanager.model.ResourceNotFoundException;
+
+/** Reads secrets as JSON documents and caches them. */
+public final class Secrets {
+  /** However often strangers present unknown keys, a secret is fetched again at most this often. */
+  private static final Duration RECHECK_AFTER = Duration.ofSeconds(2);
+
+  private record Cached(Object value, Instant fetchedAt) {}
+
+  private final Aws aws;
+  private final String prefix;
+  private final Duration cacheFor;
+  private final Clock clock;
+  private final Map<SecretName, Cached> cache = new ConcurrentHashMap<>();
+
+  public Secrets(Aws aws, Settings settings, Clock clock) {
+    this.aws = aws;
+    this.prefix = settings.text(Setting.SECRET_PREFIX);
+    this.cacheFor = settings.duration(Setting.SECRET_CACHE_SECONDS);
+    this.clock = clock;
+  }
+
+  public <T> T get(SecretName name, Class<T> type) {
+    return find(name, type).orElseThrow(() -> empty(name));
+  }
+
+  /** As {@link #get}, for a secret that may have no value. */
+  public <T> Optional<T> find(SecretName name, Class<T> type) {
+    return noOlderThan(cacheFor, name, type);
+  }
+
+  /** For when the cached value did not fit: it may have been rotated since. */
+  public <T> T recheck(SecretName name, Class<T> type) {
+    return noOlderThan(RECHECK_AFTER, name, type).orElseThrow(() -> empty(name));
+  }
+
+  /** Fetches the secret now; empty if it has no value yet. */
+  public <T> Optional<T> fetch(SecretName name, Class<T> type) {
+    var asked = clock.instant();
+    String text;
+    try {
+      text =
+          aws.secretsManager().getSecretValue(get -> get.secretId(name.id(prefix))).secretString();
+    } catch (ResourceNotFoundException e) {
+      return Optional.empty();
+    }
+    T value;
+    try {
+      value = Json.read(requireNonNullElse(text, ""), type);
+    } catch (IllegalArgumentException e) {
+      throw new Misconfigured(
+          "the secret %s does not hold %s as JSON"
+              .formatted(name.id(prefix), type.getSimpleName()));
+    }
+    cache.put(name, new Cached(value, asked));
+    return Optional.of(value);
+  }
+
+  /**
+   * Gives a secret its first value. Secrets Manager refuses another value under the same version
+   * id, so of two racing callers one fails instead of overwriting the other.
+   */
+  public void putFirst(SecretName name, Object value) {
+    put(name, value, UUID.nameUUIDFromBytes(name.id(prefix).getBytes(UTF_8)));
+  }
+
+  /** Replaces a secret's value. */
+  public void put(SecretName name, Object value) {
+    put(name, value, UUID.randomUUID());
+  }
+
+  private void put(SecretName name, Object value, UUID version) {
+    aws.secretsManager()
+        .putSecretValue(
+            put ->
+                put.secretId(name.id(prefix))
+                    .clientRequestToken(version.toString())
+                    .secretString(Json.write(value)));
+    cache.put(name, new Cached(value, clock.instant()));
+  }
+
+  private <T> Optional<T> noOlderThan(Duration age, SecretName name, Class<T> type) {
+    var cached = cache.get(name);
+    return cached != null && clock.instant().isBefore(cached.fetchedAt().plus(age))
+        ? Optional.of(type.cast(cached.value()))
+        : fetch(name, type);
+  }
+
+  private Misconfigured empty(SecretName name) {
+    return new Misconfigured(
+        "the secret %s has no value; run `latchkey init`".formatted(name.id(prefix)));
+  }
+}

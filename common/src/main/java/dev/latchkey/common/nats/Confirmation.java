@@ -1,0 +1,20 @@
+package dev.latchkey.common.nats;
+
+/**
+ * What came of a push.
+ *
+ * @param complete whether every expected server of every deployment confirmed
+ */
+public record Confirmation(int servers, boolean complete) {
+  /** There was nothing to tell the servers. */
+  public static final Confirmation NOTHING_TO_PUSH = new Confirmation(0, true);
+
+  /** Of two pushes that both had to arrive. */
+  public Confirmation weakest(Confirmation other) {
+    return new Confirmation(Math.min(servers, other.servers), complete && other.complete);
+  }
+
+  Confirmation plus(Confirmation other) {
+    return new Confirmation(servers + other.servers, complete && other.complete);
+  }
+}

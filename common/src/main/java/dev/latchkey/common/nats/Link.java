@@ -1,0 +1,126 @@
+package dev.latchkey.common.nats;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.jwt.Creds;
+import io.nats.client.Connection;
+import io.nats.client.Message;
+import io.nats.client.Nats;
+import io.nats.client.impl.Headers;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** One connection, with one inbox subscription that serves all its requests. */
+final class Link {
+  private static final int MAX_REPLIES = 2000;
+
+  private final Deployment deployment;
+  private final Duration timeout;
+  private final Connection connection;
+  private final String inbox;
+  private final AtomicLong requests = new AtomicLong();
+  private final Map<String, BlockingQueue<Message>> waiting = new ConcurrentHashMap<>();
+
+  Link(Deployment deployment, Creds creds, String inboxPrefix, Duration timeout) {
+    this.deployment = deployment;
+    this.timeout = timeout;
+    // Not jnats' own inbox names: its generator is seeded once, and SnapStart clones that seed.
+    this.inbox = inboxPrefix + "." + Bytes.randomHex(12) + ".";
+    try {
+      connection = Nats.connect(ClientOptions.of(deployment, creds, timeout).build());
+      connection.createDispatcher(this::deliver).subscribe(inbox + "*");
+    } catch (IOException | IllegalStateException | InterruptedException e) {
+      throw unavailable(e);
+    }
+  }
+
+  boolean answersPing() {
+    try {
+      flush();
+      return true;
+    } catch (NatsUnavailable e) {
+      return false;
+    }
+  }
+
+  void publish(Bus.Message message) {
+    send(message, null);
+    flush();
+  }
+
+  List<String> gather(Bus.Message request, Duration wait, Predicate<List<String>> enough) {
+    var replyTo = inbox + requests.incrementAndGet();
+    var arrivals = new LinkedBlockingQueue<Message>(MAX_REPLIES);
+    waiting.put(replyTo, arrivals);
+    try {
+      send(request, replyTo);
+      long deadline = System.nanoTime() + wait.toNanos();
+      var replies = new ArrayList<String>();
+      do {
+        var reply = arrivals.poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+        // The only status that a server sends here is "no responders".
+        if (reply == null || reply.isStatusMessage()) {
+          break;
+        }
+        replies.add(new String(reply.getData(), UTF_8));
+      } while (replies.size() < MAX_REPLIES && !enough.test(replies));
+      return replies;
+    } catch (InterruptedException e) {
+      throw unavailable(e);
+    } finally {
+      waiting.remove(replyTo);
+    }
+  }
+
+  void close() {
+    try {
+      connection.close();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private void deliver(Message reply) {
+    var arrivals = waiting.get(reply.getSubject());
+    if (arrivals != null) {
+      arrivals.offer(reply);
+    }
+  }
+
+  private void send(Bus.Message message, @Nullable String replyTo) {
+    var headers = new Headers();
+    message.headers().forEach(headers::put);
+    try {
+      connection.publish(message.subject(), replyTo, headers, message.payload().getBytes(UTF_8));
+    } catch (IllegalStateException e) {
+      throw unavailable(e);
+    }
+  }
+
+  private void flush() {
+    try {
+      connection.flush(timeout);
+    } catch (TimeoutException | IllegalStateException | InterruptedException e) {
+      throw unavailable(e);
+    }
+  }
+
+  private NatsUnavailable unavailable(Exception cause) {
+    if (cause instanceof InterruptedException) {
+      Thread.currentThread().interrupt();
+    }
+    return new NatsUnavailable(deployment, cause);
+  }
+}

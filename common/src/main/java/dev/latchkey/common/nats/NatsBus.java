@@ -1,0 +1,110 @@
+package dev.latchkey.common.nats;
+
+import dev.latchkey.common.keys.BackendCreds;
+import dev.latchkey.common.keys.Secrets;
+import dev.latchkey.protocol.jwt.Creds;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The bus over real connections, kept between requests and replaced when they turn out dead. */
+public final class NatsBus implements Bus {
+  private record Route(Deployment deployment, User user) {}
+
+  /** Holds one route's connection, and lets one thread at a time replace it. */
+  private final class Slot {
+    private final Route route;
+    private @Nullable Link link;
+
+    Slot(Route route) {
+      this.route = route;
+    }
+
+    /**
+     * After a freeze the server has usually dropped a connection that still looks open, so ask it.
+     */
+    Link live() {
+      var kept = kept();
+      return kept != null && kept.answersPing() ? kept : replace(kept);
+    }
+
+    synchronized @Nullable Link kept() {
+      return link;
+    }
+
+    synchronized Link replace(@Nullable Link dead) {
+      if (link != null && !link.equals(dead)) {
+        return link;
+      }
+      close();
+      link = connect(route);
+      return link;
+    }
+
+    synchronized void close() {
+      if (link != null) {
+        link.close();
+        link = null;
+      }
+    }
+  }
+
+  private final Secrets secrets;
+  private final Duration timeout;
+  private final Map<Route, Slot> slots = new ConcurrentHashMap<>();
+
+  public NatsBus(Secrets secrets, Duration timeout) {
+    this.secrets = secrets;
+    this.timeout = timeout;
+  }
+
+  @Override
+  public void check(Deployment deployment, User user) {
+    link(deployment, user);
+  }
+
+  @Override
+  public void publish(Deployment deployment, User user, Message message) {
+    link(deployment, user).publish(message);
+  }
+
+  @Override
+  public List<String> gather(
+      Deployment deployment,
+      User user,
+      Message request,
+      Duration wait,
+      Predicate<List<String>> enough) {
+    return link(deployment, user).gather(request, wait, enough);
+  }
+
+  @Override
+  public void close() {
+    slots.values().forEach(Slot::close);
+  }
+
+  private Link link(Deployment deployment, User user) {
+    return slots.computeIfAbsent(new Route(deployment, user), Slot::new).live();
+  }
+
+  private Link connect(Route route) {
+    var cached = secrets.get(route.user().secret(), BackendCreds.class);
+    try {
+      return connect(route, cached);
+    } catch (NatsUnavailable e) {
+      var fresh = secrets.recheck(route.user().secret(), BackendCreds.class);
+      if (fresh.equals(cached)) {
+        throw e;
+      }
+      return connect(route, fresh);
+    }
+  }
+
+  private Link connect(Route route, BackendCreds creds) {
+    return new Link(
+        route.deployment(), Creds.parse(creds.creds()), route.user().inboxPrefix(), timeout);
+  }
+}

@@ -1,0 +1,29 @@
+package dev.latchkey.common.runtime;
+
+/** The CloudWatch metrics, all counts, on which the stack's alarms and dashboard are built. */
+public enum Metric {
+  AUTHENTICATION_FAILURES("AuthenticationFailures"),
+  SWEEPS("Sweeps"),
+  SWEEP_ERRORS("SweepErrors"),
+  ACCOUNTS_OUT_OF_STEP("AccountsOutOfStep"),
+  SERVERS_MISSING("ServersMissing"),
+  DELIVERIES_FAILED("DeliveriesFailed"),
+  ENCLAVE_CREDENTIALS_SHARED("EnclaveCredentialsShared"),
+  ENCLAVE_CREDENTIALS_EXPIRING("EnclaveCredentialsExpiring"),
+  ENCLAVE_VOLUME_UNUSUAL("EnclaveVolumeUnusual");
+
+  public static final String NAMESPACE = "Latchkey";
+
+  /** The one dimension; its value is the table's name. */
+  public static final String DIMENSION = "Table";
+
+  private final String metricName;
+
+  Metric(String metricName) {
+    this.metricName = metricName;
+  }
+
+  public String metricName() {
+    return metricName;
+  }
+}

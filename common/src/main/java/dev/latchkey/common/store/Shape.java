@@ -1,0 +1,27 @@
+package dev.latchkey.common.store;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.common.table.Key;
+import dev.latchkey.common.table.Placement;
+import dev.latchkey.common.table.Row;
+import dev.latchkey.protocol.Json;
+import java.util.List;
+
+/** How one kind of document is read and indexed. */
+@FunctionalInterface
+public interface Shape<T> {
+  T read(JsonNode state);
+
+  default Placement placement(Key key, T state) {
+    return Placement.NONE;
+  }
+
+  /** Rows derived from the state, written after it together with its audit records. */
+  default List<Row> companions(Key key, T state) {
+    return List.of();
+  }
+
+  static <T> Shape<T> of(Class<T> type) {
+    return state -> Json.read(state, type);
+  }
+}

@@ -1,0 +1,72 @@
+package dev.latchkey.common.table;
+
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.common.table.TableSchema.Index;
+import java.util.HashMap;
+import java.util.Map;
+import software.amazon.awssdk.services.dynamodb.model.AttributeValue;
+
+/** Converts rows to and from DynamoDB's attributes. */
+final class Attributes {
+  static final String VERSION = "version";
+  static final String FORMAT = "format";
+  private static final String BODY = "body";
+
+  private Attributes() {}
+
+  static Map<String, AttributeValue> of(Key key) {
+    return Map.of(
+        TableSchema.PARTITION_KEY, AttributeValue.fromS(key.partition()),
+        TableSchema.SORT_KEY, AttributeValue.fromS(key.sort()));
+  }
+
+  static Map<String, AttributeValue> of(Row row) {
+    var item = new HashMap<>(of(row.key()));
+    item.put(FORMAT, number(TableSchema.FORMAT));
+    item.put(VERSION, AttributeValue.fromS(row.version()));
+    item.put(BODY, AttributeValue.fromS(row.body()));
+    var placement = row.placement();
+    placement
+        .indexes()
+        .forEach(
+            (index, key) -> {
+              item.put(index.partitionKey(), AttributeValue.fromS(key.partition()));
+              item.put(index.sortKey(), AttributeValue.fromS(key.sort()));
+            });
+    if (placement.tag() != null) {
+      item.put(TableSchema.TAG, AttributeValue.fromS(placement.tag()));
+    }
+    // An item with work left must outlive that work.
+    if (placement.expiresAt() != null && !placement.indexes().containsKey(Index.DUE)) {
+      item.put(TableSchema.TTL, number(placement.expiresAt().getEpochSecond()));
+    }
+    return item;
+  }
+
+  /**
+   * Reads a row. Its placement is left out: that follows from the body, and each write derives it
+   * anew.
+   */
+  static Row row(Map<String, AttributeValue> item) {
+    var format = item.getOrDefault(FORMAT, number(0)).n();
+    if (!Integer.toString(TableSchema.FORMAT).equals(format)) {
+      throw new Misconfigured(
+          "item %s has stored format %s, and this release reads format %d"
+              .formatted(key(item), format, TableSchema.FORMAT));
+    }
+    return new Row(key(item), text(item, VERSION), text(item, BODY), Placement.NONE);
+  }
+
+  static Key key(Map<String, AttributeValue> item) {
+    return new Key(text(item, TableSchema.PARTITION_KEY), text(item, TableSchema.SORT_KEY));
+  }
+
+  static String text(Map<String, AttributeValue> item, String name) {
+    var value = item.get(name);
+    return value == null ? "" : value.s();
+  }
+
+  static AttributeValue number(long value) {
+    return AttributeValue.fromN(Long.toString(value));
+  }
+}

@@ -1,0 +1,48 @@
+package dev.latchkey.common.table;
+
+import dev.latchkey.common.table.TableSchema.Index;
+import java.time.Instant;
+import java.util.EnumMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where an item stands in the indexes, and when DynamoDB may delete it.
+ *
+ * @param expiresAt only frees space: DynamoDB deletes days late, so readers check expiry themselves
+ */
+public record Placement(
+    Map<Index, Key> indexes, @Nullable String tag, @Nullable Instant expiresAt) {
+  public static final Placement NONE = new Placement(Map.of(), null, null);
+
+  /** The sweeper's ordinary queue. */
+  public static final Shards DUE = Shards.wide("due");
+
+  public Placement in(Index index, Key key) {
+    var all = new EnumMap<Index, Key>(Index.class);
+    all.putAll(indexes);
+    all.put(index, key);
+    return new Placement(all, tag, expiresAt);
+  }
+
+  public Placement listed(Key key, String tag) {
+    return new Placement(indexes, tag, expiresAt).in(Index.LISTED, key);
+  }
+
+  public Placement expiring(Instant when) {
+    return new Placement(indexes, tag, when);
+  }
+
+  public Placement due(Key item, Instant when) {
+    return due(DUE, item, when);
+  }
+
+  /** Marks the item due in a queue, unless it is already due sooner. */
+  public Placement due(Shards queue, Key item, Instant when) {
+    var mark = queue.key(item.toString(), Key.sortable(when) + "#" + item);
+    var existing = indexes.get(Index.DUE);
+    return existing != null && existing.sort().compareTo(mark.sort()) <= 0
+        ? this
+        : in(Index.DUE, mark);
+  }
+}

@@ -1,0 +1,215 @@
+package dev.latchkey.common.table;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.runtime.Aws;
+import dev.latchkey.common.runtime.Backoff;
+import dev.latchkey.common.runtime.Lists;
+import dev.latchkey.common.table.TableSchema.Index;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.services.dynamodb.model.AttributeValue;
+import software.amazon.awssdk.services.dynamodb.model.ConditionalCheckFailedException;
+import software.amazon.awssdk.services.dynamodb.model.KeysAndAttributes;
+import software.amazon.awssdk.services.dynamodb.model.PutItemRequest;
+import software.amazon.awssdk.services.dynamodb.model.ReturnValue;
+import software.amazon.awssdk.services.dynamodb.model.WriteRequest;
+
+/** Every DynamoDB call the backend makes. Reads of the table itself are strongly consistent. */
+public final class Table {
+  private static final int BATCH_READ = 100;
+  private static final int BATCH_WRITE = 25;
+  private static final int BATCH_ATTEMPTS = 8;
+
+  private final Aws aws;
+  private final String name;
+
+  public Table(Aws aws, String name) {
+    this.aws = aws;
+    this.name = name;
+  }
+
+  public Optional<Row> get(Key key) {
+    var response =
+        aws.dynamoDb()
+            .getItem(get -> get.tableName(name).key(Attributes.of(key)).consistentRead(true));
+    return response.hasItem() ? Optional.of(Attributes.row(response.item())) : Optional.empty();
+  }
+
+  /** The rows that exist, in the order of their keys. */
+  public List<Row> getAll(List<Key> keys) {
+    var found = new HashMap<Key, Row>();
+    for (var chunk : Lists.chunks(keys.stream().distinct().toList(), BATCH_READ)) {
+      var wanted =
+          KeysAndAttributes.builder()
+              .keys(chunk.stream().map(Attributes::of).toList())
+              .consistentRead(true);
+      untilProcessed(
+          Map.of(name, wanted.build()),
+          rest -> {
+            var response = aws.dynamoDb().batchGetItem(batch -> batch.requestItems(rest));
+            response.responses().getOrDefault(name, List.of()).stream()
+                .map(Attributes::row)
+                .forEach(row -> found.put(row.key(), row));
+            return response.unprocessedKeys();
+          });
+    }
+    return keys.stream().map(found::get).filter(Objects::nonNull).toList();
+  }
+
+  /**
+   * Writes the row if the stored one still has the expected version, or, for null, if there is
+   * none.
+   *
+   * @return false if another writer came first
+   */
+  public boolean replace(Row row, @Nullable String expectedVersion) {
+    // The SDK repeats a write whose answer was lost. Accepting our own version lets that repeat
+    // succeed, where it would otherwise look like a conflict and the change be applied twice.
+    var values = new HashMap<>(Map.of(":mine", AttributeValue.fromS(row.version())));
+    if (expectedVersion != null) {
+      values.put(":expected", AttributeValue.fromS(expectedVersion));
+    }
+    try {
+      aws.dynamoDb()
+          .putItem(
+              PutItemRequest.builder()
+                  .tableName(name)
+                  .item(Attributes.of(row))
+                  .conditionExpression(
+                      (expectedVersion == null ? "attribute_not_exists(#v)" : "#v = :expected")
+                          + " OR #v = :mine")
+                  .expressionAttributeNames(Map.of("#v", Attributes.VERSION))
+                  .expressionAttributeValues(values)
+                  .build());
+      return true;
+    } catch (ConditionalCheckFailedException e) {
+      return false;
+    }
+  }
+
+  /** Writes rows whose content no other writer disputes. */
+  public void putAll(List<Row> rows) {
+    write(
+        rows.stream()
+            .map(
+                row ->
+                    WriteRequest.builder().putRequest(put -> put.item(Attributes.of(row))).build())
+            .toList());
+  }
+
+  public void deleteAll(List<Key> keys) {
+    write(
+        keys.stream()
+            .map(
+                key ->
+                    WriteRequest.builder()
+                        .deleteRequest(delete -> delete.key(Attributes.of(key)))
+                        .build())
+            .toList());
+  }
+
+  /** Adds to a counter atomically, and returns the sum. */
+  public long add(Key key, int amount, Instant expiresAt) {
+    var response =
+        aws.dynamoDb()
+            .updateItem(
+                update ->
+                    update
+                        .tableName(name)
+                        .key(Attributes.of(key))
+                        .updateExpression("ADD #n :n SET #ttl = :ttl, #f = :f")
+                        .expressionAttributeNames(
+                            Map.of("#n", "count", "#ttl", TableSchema.TTL, "#f", Attributes.FORMAT))
+                        .expressionAttributeValues(
+                            Map.of(
+                                ":n", Attributes.number(amount),
+                                ":ttl", Attributes.number(expiresAt.getEpochSecond()),
+                                ":f", Attributes.number(TableSchema.FORMAT)))
+                        .returnValues(ReturnValue.ALL_NEW));
+    return Long.parseLong(requireNonNull(response.attributes().get("count")).n());
+  }
+
+  /** Rows of one partition of the table. */
+  public Page<Row> rows(String partition, Range range, Page.Request request) {
+    return query(null, partition, range.after(request.after()), request.limit())
+        .map(Attributes::row);
+  }
+
+  /** Entries of one partition of an index. */
+  public Page<Entry> entries(Index index, String partition, Range range, int limit) {
+    return query(index, partition, range, limit)
+        .map(
+            item ->
+                new Entry(
+                    Attributes.text(item, index.sortKey()),
+                    Attributes.key(item),
+                    Attributes.text(item, TableSchema.TAG)));
+  }
+
+  private Page<Map<String, AttributeValue>> query(
+      @Nullable Index index, String partition, Range range, int limit) {
+    if (range.isEmpty()) {
+      return new Page<>(List.of(), null);
+    }
+    var partitionKey = index == null ? TableSchema.PARTITION_KEY : index.partitionKey();
+    var sortKey = index == null ? TableSchema.SORT_KEY : index.sortKey();
+    var response =
+        aws.dynamoDb()
+            .query(
+                query ->
+                    query
+                        .tableName(name)
+                        .indexName(index == null ? null : index.indexName())
+                        .consistentRead(index == null)
+                        .keyConditionExpression("#p = :p AND #s BETWEEN :above AND :below")
+                        .expressionAttributeNames(Map.of("#p", partitionKey, "#s", sortKey))
+                        .expressionAttributeValues(
+                            Map.of(
+                                ":p", AttributeValue.fromS(partition),
+                                ":above", AttributeValue.fromS(range.above()),
+                                ":below", AttributeValue.fromS(range.below())))
+                        .scanIndexForward(!range.descending())
+                        // One for the bound that BETWEEN includes, and one to tell whether more
+                        // follow.
+                        .limit(limit + 2));
+    Function<Map<String, AttributeValue>, String> position = item -> Attributes.text(item, sortKey);
+    var bounds = Set.of(range.above(), range.below());
+    var inside = Lists.without(response.items(), item -> bounds.contains(position.apply(item)));
+    return Page.cut(
+        inside,
+        limit,
+        response.lastEvaluatedKey().isEmpty() ? null : position.apply(response.lastEvaluatedKey()),
+        position);
+  }
+
+  private void write(List<WriteRequest> writes) {
+    for (var chunk : Lists.chunks(writes, BATCH_WRITE)) {
+      untilProcessed(
+          Map.of(name, chunk),
+          rest ->
+              aws.dynamoDb().batchWriteItem(batch -> batch.requestItems(rest)).unprocessedItems());
+    }
+  }
+
+  /** A throttled batch succeeds in part and hands back the rest, which the SDK does not retry. */
+  private static <T> void untilProcessed(Map<String, T> batch, UnaryOperator<Map<String, T>> call) {
+    var rest = call.apply(batch);
+    for (int attempt = 1; !rest.isEmpty(); attempt++) {
+      if (attempt == BATCH_ATTEMPTS) {
+        throw Refusal.unavailable("storage_busy", "the table is throttling requests; try again");
+      }
+      Backoff.pause(attempt);
+      rest = call.apply(rest);
+    }
+  }
+}
