@@ -1,0 +1,60 @@
+package dev.latchkey.common.account;
+
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import dev.latchkey.protocol.jwt.Seed;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request for one credential.
+ *
+ * @param seed null if the device made the key and keeps the private half
+ * @param parent the token being refreshed
+ */
+public record Application(
+    TokenKind kind,
+    Duration lifetime,
+    PublicNkey key,
+    @Nullable Seed seed,
+    @Nullable String holder,
+    @Nullable String parent) {
+
+  /** For the device's own key, or for a new one if that is null. */
+  public static Application of(
+      TokenKind kind, Settings settings, @Nullable PublicNkey deviceKey, @Nullable String holder) {
+    if (deviceKey != null) {
+      return new Application(kind, kind.lifetime(settings), deviceKey, null, holder, null);
+    }
+    var seed = Seed.generate(KeyRole.USER);
+    return new Application(kind, kind.lifetime(settings), seed.publicKey(), seed, holder, null);
+  }
+
+  /** Whether the token came from this application, or from an earlier try whose answer was lost. */
+  boolean answeredBy(Token token, Instant now) {
+    return token.key().equals(key)
+        && token.kind() == kind
+        && token.isLive(now)
+        && Objects.equals(token.holder(), holder)
+        && (parent != null
+            ? parent.equals(token.parent())
+            : now.isBefore(token.refreshAt()) || !now.isAfter(token.issuedAt().plusSeconds(1)));
+  }
+
+  Token token(Instant now) {
+    var issuedAt = now.truncatedTo(ChronoUnit.SECONDS);
+    return new Token(
+        TokenIds.next(kind, parent),
+        kind,
+        key,
+        holder,
+        parent,
+        issuedAt,
+        issuedAt.plus(lifetime),
+        null);
+  }
+}

@@ -1,0 +1,134 @@
+package dev.latchkey.common.account;
+
+import static dev.latchkey.protocol.jwt.Permissions.publish;
+
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.protocol.id.EnclaveId;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.id.ServiceId;
+import dev.latchkey.protocol.jwt.Permissions;
+import org.jspecify.annotations.Nullable;
+
+/** What each kind of credential may publish and subscribe to. Nothing else grants a subject. */
+public final class PermissionTable {
+  /** The key-value bucket in which enclaves record the requests they have seen. */
+  public static final String REPLAY_BUCKET = "replay";
+
+  private static final String REPLAY_STREAM = "KV_" + REPLAY_BUCKET;
+
+  private PermissionTable() {}
+
+  /** Also the bootstrap credential's. */
+  public static Permissions app(MemberId member) {
+    var o = member.ownerSpace();
+    return publish(o + ".forVault.>")
+        .subscribe(o + ".forApp.>", o + ".eventTypes", "Directory.>")
+        .deny("$SYS.>", "$JS.>", "_INBOX.>", "Broadcast.>");
+  }
+
+  public static Permissions vault(MemberId member) {
+    var o = member.ownerSpace();
+    var m = member.messageSpace();
+    return publish(
+            o + ".forApp.>",
+            o + ".forServices.>",
+            o + ".eventTypes",
+            o + ".call.>",
+            m + ".ownerProfile",
+            m + ".call.>")
+        .subscribe(
+            o + ".forVault.>",
+            o + ".eventTypes",
+            o + ".call.>",
+            m + ".forOwner",
+            m + ".forOwner.>",
+            m + ".fromService.>",
+            m + ".call.>",
+            "Broadcast.>",
+            "Directory.>");
+  }
+
+  public static Permissions connection(MemberId member) {
+    var m = member.messageSpace();
+    return publish(m + ".forOwner", m + ".forOwner.>").subscribe(m + ".ownerProfile");
+  }
+
+  public static Permissions caller(MemberId member) {
+    var m = member.messageSpace();
+    return publish(m + ".forOwner", m + ".forOwner.>", m + ".call.>")
+        .subscribe(m + ".ownerProfile", m + ".call.>");
+  }
+
+  public static Permissions service(ServiceId service) {
+    return publish("MessageSpace.*.fromService." + service + ".>");
+  }
+
+  /** For enclaves at large, or for one member only. */
+  public static Permissions control(@Nullable MemberId member, String tokenId) {
+    var commands =
+        member == null
+            ? publish("Control.global.>", "Control.enclave.>")
+            : publish("Control.user." + member + ".>");
+    return commands.subscribe(controlInbox(tokenId) + ".>");
+  }
+
+  public static Permissions enclaveRouting(EnclaveId enclave) {
+    return publish()
+        .subscribe(
+            "OwnerSpace.*.forVault.>",
+            "OwnerSpace.*.forServices.>",
+            "MessageSpace.*.forOwner",
+            "MessageSpace.*.forOwner.>",
+            "MessageSpace.*.fromService.>",
+            "Broadcast.>",
+            "Directory.>",
+            "Control.global.>",
+            "Control.enclave." + enclave + ".>",
+            "Control.user.>");
+  }
+
+  public static Permissions enclaveResponding() {
+    return publish(
+        "OwnerSpace.*.forApp.>",
+        "OwnerSpace.*.forServices.>",
+        "OwnerSpace.*.eventTypes",
+        "MessageSpace.*.ownerProfile",
+        "_INBOX.control.>");
+  }
+
+  public static Permissions enclaveReplay(EnclaveId enclave) {
+    return publish(
+            "$KV." + REPLAY_BUCKET + ".>",
+            "$JS.API.STREAM.INFO." + REPLAY_STREAM,
+            "$JS.API.STREAM.MSG.GET." + REPLAY_STREAM)
+        .subscribe(replayInbox(enclave) + ".>");
+  }
+
+  public static Permissions backend(Bus.User user) {
+    var subjects =
+        switch (user) {
+          case SYSTEM ->
+              publish(
+                  "$SYS.REQ.ACCOUNT.*.CLAIMS.UPDATE",
+                  "$SYS.REQ.CLAIMS.DELETE",
+                  "$SYS.REQ.SERVER.PING.STATSZ",
+                  "$SYS.REQ.ACCOUNT.*.CONNZ");
+          case REGISTRY -> publish("Broadcast.>", "Directory.>");
+          case VAULTS -> publish("Control.>", "$JS.API.STREAM.CREATE." + REPLAY_STREAM);
+        };
+    return subjects.subscribe(user.inboxPrefix() + ".>");
+  }
+
+  /** A person at the system account, with a tool such as the {@code nats} CLI. */
+  public static Permissions systemAdmin() {
+    return publish("$SYS.>").subscribe("$SYS.>", "_INBOX.>");
+  }
+
+  public static String controlInbox(String tokenId) {
+    return "_INBOX.control." + tokenId;
+  }
+
+  public static String replayInbox(EnclaveId enclave) {
+    return "_INBOX.replay." + enclave;
+  }
+}

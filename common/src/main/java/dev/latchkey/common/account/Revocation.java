@@ -1,0 +1,26 @@
+package dev.latchkey.common.account;
+
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.protocol.id.MemberId;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Who revokes, why and when: what the audit log says of every token that ends. */
+public record Revocation(String by, @Nullable String reason, Instant time) {
+  public List<AuditRecord> records(@Nullable MemberId member, List<Token> ended) {
+    return ended.stream().map(token -> record(member).with("token_id", token.id())).toList();
+  }
+
+  public AuditRecord record(@Nullable MemberId member) {
+    return AuditRecord.of(AuditEvent.CREDENTIAL_REVOKED, time, member)
+        .with("revoked_by", by)
+        .with("reason", reason);
+  }
+
+  /** The record of the admin action that this revocation is part of. */
+  public AuditRecord action(AuditEvent event, Object target) {
+    return AuditRecord.action(event, time, by, target).with("reason", reason);
+  }
+}

@@ -1,0 +1,40 @@
+package dev.latchkey.common.account;
+
+import dev.latchkey.protocol.jwt.PublicNkey;
+import java.time.Duration;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The record of an issued credential. It holds no secret.
+ *
+ * @param holder the device, enclave or admin it was issued to, if known
+ * @param parent the nearest token still on record from which it was refreshed
+ */
+public record Token(
+    String id,
+    TokenKind kind,
+    PublicNkey key,
+    @Nullable String holder,
+    @Nullable String parent,
+    Instant issuedAt,
+    Instant expiresAt,
+    @Nullable Instant revokedAt) {
+
+  public boolean isLive(Instant now) {
+    return revokedAt == null && now.isBefore(expiresAt);
+  }
+
+  /** Halfway through its life. */
+  public Instant refreshAt() {
+    return issuedAt.plusSeconds(Duration.between(issuedAt, expiresAt).toSeconds() / 2);
+  }
+
+  Token revoked(Instant now) {
+    return new Token(id, kind, key, holder, parent, issuedAt, expiresAt, now);
+  }
+
+  Token withParent(@Nullable String ancestor) {
+    return new Token(id, kind, key, holder, ancestor, issuedAt, expiresAt, revokedAt);
+  }
+}

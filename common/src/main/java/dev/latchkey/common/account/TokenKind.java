@@ -1,0 +1,29 @@
+package dev.latchkey.common.account;
+
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.runtime.Settings;
+import java.time.Duration;
+
+/** The kinds of credential that the backend signs, each with the setting for its lifetime. */
+public enum TokenKind {
+  BOOTSTRAP(Setting.BOOTSTRAP_TTL_SECONDS),
+  APP(Setting.APP_TTL_SECONDS),
+  VAULT(Setting.VAULT_TTL_SECONDS),
+  SERVICE(Setting.SERVICE_TTL_SECONDS),
+  CONTROL(Setting.CONTROL_TTL_SECONDS),
+  ROUTING(Setting.ENCLAVE_TTL_SECONDS),
+  RESPONDING(Setting.ENCLAVE_TTL_SECONDS),
+  REPLAY(Setting.ENCLAVE_TTL_SECONDS),
+  BACKEND(Setting.BACKEND_TTL_SECONDS),
+  SYSTEM_ADMIN(Setting.ENCLAVE_TTL_SECONDS);
+
+  private final Setting lifetime;
+
+  TokenKind(Setting lifetime) {
+    this.lifetime = lifetime;
+  }
+
+  public Duration lifetime(Settings settings) {
+    return settings.duration(lifetime);
+  }
+}

@@ -1,0 +1,46 @@
+package dev.latchkey.common.platform;
+
+import dev.latchkey.common.account.Account;
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.protocol.id.EnclaveId;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A platform account. The enclaves are in VaultServices' item, beside their tokens, so that issuing
+ * to an enclave and revoking it cannot pass each other.
+ */
+public record PlatformAccount(
+    Layout.OfPlatform role, Account ledger, Map<EnclaveId, Enclave> enclaves) {
+  /** At most about 250 kB of the item's 400. */
+  public static final Account.Capacity CAPACITY = new Account.Capacity(750, 750);
+
+  /**
+   * An enclave id on record.
+   *
+   * @param caller the IAM principal that first used the id, and alone may use it again
+   * @param forgetAt when the id becomes free again: well after its last credential has expired
+   */
+  public record Enclave(
+      String caller, Instant createdAt, Instant forgetAt, @Nullable Instant revokedAt) {}
+
+  public static PlatformAccount existing(@Nullable PlatformAccount account) {
+    if (account == null) {
+      throw new Misconfigured("the table has no platform accounts; run `latchkey init`");
+    }
+    return account;
+  }
+
+  public PlatformAccount with(Account next) {
+    return new PlatformAccount(role, next, enclaves);
+  }
+
+  public PlatformAccount with(EnclaveId id, Enclave enclave) {
+    var all = new HashMap<>(enclaves);
+    all.put(id, enclave);
+    return new PlatformAccount(role, ledger, all);
+  }
+}

@@ -1,0 +1,44 @@
+package dev.latchkey.common.platform;
+
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.Terms;
+import dev.latchkey.common.resolver.Holder;
+import dev.latchkey.common.store.Change;
+import dev.latchkey.common.table.Key;
+import dev.latchkey.common.table.Placement;
+import dev.latchkey.protocol.Json;
+import java.time.Instant;
+import java.util.HashMap;
+
+/** How platform accounts are stored, and what time does to them. */
+public final class PlatformHolder implements Holder<PlatformAccount> {
+  public static final String KIND = "platform";
+  public static final Key VAULT_SERVICES = key(Layout.OfPlatform.VAULT_SERVICES);
+
+  public static Key key(Layout.OfPlatform role) {
+    return Key.of(KIND, Json.name(role));
+  }
+
+  @Override
+  public Class<PlatformAccount> type() {
+    return PlatformAccount.class;
+  }
+
+  @Override
+  public Terms terms(PlatformAccount account) {
+    return account.ledger().terms(account.role());
+  }
+
+  @Override
+  public Change<PlatformAccount> age(PlatformAccount account, Instant now) {
+    var remembered = new HashMap<>(account.enclaves());
+    remembered.values().removeIf(enclave -> now.isAfter(enclave.forgetAt()));
+    return Change.to(new PlatformAccount(account.role(), account.ledger().pruned(now), remembered));
+  }
+
+  @Override
+  public Placement placement(Key key, PlatformAccount account, Instant now) {
+    return Placement.NONE.listed(
+        ACCOUNTS.key(key.partition(), "1#" + account.role().accountName()), KIND);
+  }
+}

@@ -1,0 +1,123 @@
+package dev.latchkey.common.platform;
+
+import dev.latchkey.common.account.Application;
+import dev.latchkey.common.account.Credential;
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.PermissionTable;
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.account.Token;
+import dev.latchkey.common.account.TokenKind;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.keys.BackendCreds;
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.nats.Confirmation;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.common.store.Change;
+import dev.latchkey.protocol.jwt.Permissions;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+/** Credentials in the platform accounts for the backend itself and for its operator. */
+public final class PlatformUsers {
+  private final Accounts<PlatformAccount> accounts;
+  private final Supplier<Keyring> keyrings;
+  private final Settings settings;
+  private final Clock clock;
+
+  public PlatformUsers(
+      Accounts<PlatformAccount> accounts,
+      Supplier<Keyring> keyrings,
+      Settings settings,
+      Clock clock) {
+    this.accounts = accounts;
+    this.keyrings = keyrings;
+    this.settings = settings;
+    this.clock = clock;
+  }
+
+  public static Layout.OfPlatform accountOf(Bus.User user) {
+    return switch (user) {
+      case SYSTEM -> Layout.OfPlatform.SYSTEM;
+      case REGISTRY -> Layout.OfPlatform.SERVICE_REGISTRY;
+      case VAULTS -> Layout.OfPlatform.VAULT_SERVICES;
+    };
+  }
+
+  /** A new credential for one of the backend's users, ready for its secret. */
+  public BackendCreds issueBackend(Bus.User user, String actor) {
+    var credential =
+        issue(accountOf(user), TokenKind.BACKEND, PermissionTable.backend(user), actor);
+    return new BackendCreds(credential.token().id(), credential.creds().reveal());
+  }
+
+  public Credential issueSystemAdmin(String actor) {
+    return issue(
+        Layout.OfPlatform.SYSTEM, TokenKind.SYSTEM_ADMIN, PermissionTable.systemAdmin(), actor);
+  }
+
+  /** Revokes the chosen tokens of a platform account. */
+  public Confirmation revoke(Layout.OfPlatform role, Predicate<Token> chosen, Revocation why) {
+    return accounts
+        .enforce(
+            PlatformHolder.key(role),
+            current -> {
+              var account = PlatformAccount.existing(current);
+              var ledger = account.ledger().revoke(chosen, why.time());
+              return new Change<>(
+                  account.with(ledger),
+                  why.records(null, account.ledger().endedIn(ledger, why.time())));
+            })
+        .confirmation();
+  }
+
+  /** Asks nothing of NATS, which at first cannot start until this has run. */
+  private Credential issue(
+      Layout.OfPlatform role, TokenKind kind, Permissions permissions, String actor) {
+    var now = clock.instant();
+    var keyring = keyrings.get();
+    var application = Application.of(kind, settings, null, actor);
+    var after =
+        accounts.change(
+            PlatformHolder.key(role),
+            current ->
+                record(
+                    PlatformAccount.existing(current),
+                    application,
+                    keyring,
+                    now,
+                    AuditRecord.action(
+                        AuditEvent.CREDENTIAL_ISSUED, now, actor, role.accountName())));
+    return Credential.sign(
+        after.ledger(),
+        keyring,
+        after.ledger().tokenFor(application, now).orElseThrow(),
+        application.seed(),
+        "latchkey",
+        permissions);
+  }
+
+  /** Records a token. The signing key is opened first, so that a KMS failure records nothing. */
+  public static Change<PlatformAccount> record(
+      PlatformAccount account,
+      Application application,
+      Keyring keyring,
+      Instant now,
+      AuditRecord record) {
+    var ledger = account.ledger().issue(application, PlatformAccount.CAPACITY, now);
+    ledger.open(keyring);
+    var token = ledger.tokenFor(application, now).orElseThrow();
+    return ledger.equals(account.ledger())
+        ? Change.to(account)
+        : Change.to(
+            account.with(ledger),
+            record
+                .with("token_id", token.id())
+                .with("client_type", token.kind())
+                .with("expires_at", token.expiresAt()));
+  }
+}

@@ -1,0 +1,61 @@
+package dev.latchkey.common.platform;
+
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.keys.OperatorKeys;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.keys.Secrets;
+import dev.latchkey.common.resolver.Convergence;
+import dev.latchkey.protocol.Json;
+
+/**
+ * The part of a nats-server configuration that ties it to this installation. It holds no secret.
+ */
+public final class ServerTrust {
+  private final Secrets secrets;
+  private final Convergence<PlatformAccount> accounts;
+
+  public ServerTrust(Secrets secrets, Convergence<PlatformAccount> accounts) {
+    this.secrets = secrets;
+    this.accounts = accounts;
+  }
+
+  /** For servers that keep account JWTs in a directory. The platform accounts are preloaded. */
+  public String fullResolver(String directory) {
+    var preload = new StringBuilder();
+    for (var role : Layout.OfPlatform.values()) {
+      for (var publication : accounts.publications(PlatformHolder.key(role))) {
+        preload.append(
+            "  # %s\n  %s: %s\n"
+                .formatted(
+                    role.accountName(), publication.account(), Json.write(publication.jwt())));
+      }
+    }
+    return operator()
+        + """
+        resolver {
+          type: full
+          dir: %s
+          allow_delete: true
+          hard_delete: true
+          interval: "2m"
+        }
+        resolver_preload {
+        %s}
+        """
+            .formatted(Json.write(directory), preload);
+  }
+
+  /** For servers that fetch account JWTs from the API, which must then be up when they start. */
+  public String urlResolver(String apiUrl) {
+    return operator()
+        + "resolver: "
+        + Json.write("URL(" + apiUrl.replaceAll("/+$", "") + "/nats/jwt/v1/accounts/)")
+        + "\n";
+  }
+
+  private String operator() {
+    var keys = secrets.recheck(SecretName.OPERATOR, OperatorKeys.class);
+    return "operator: %s\nsystem_account: %s\n"
+        .formatted(Json.write(keys.operatorJwt()), keys.platform().system());
+  }
+}

@@ -1,0 +1,45 @@
+package dev.latchkey.common.resolver;
+
+import dev.latchkey.common.table.Key;
+import dev.latchkey.common.table.Placement;
+import dev.latchkey.common.table.Row;
+import dev.latchkey.common.table.Table;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import java.util.Optional;
+import java.util.function.Function;
+
+/**
+ * Finds an account's JWT by its public key, for servers that use the URL resolver. It goes through
+ * a pointer item, not an index, because a new credential must connect at once.
+ */
+public final class AccountLookup {
+  private record Pointer(Key holder) {}
+
+  private final Table table;
+  private final Function<Key, Convergence<?>> holders;
+
+  public AccountLookup(Table table, Function<Key, Convergence<?>> holders) {
+    this.table = table;
+    this.holders = holders;
+  }
+
+  public Optional<String> jwt(PublicNkey account) {
+    return table
+        .get(pointerKey(account))
+        .map(row -> row.as(Pointer.class).holder())
+        .flatMap(
+            holder ->
+                holders.apply(holder).publications(holder).stream()
+                    .filter(held -> held.account().equals(account))
+                    .findFirst())
+        .map(Publication::jwt);
+  }
+
+  static Row pointer(PublicNkey account, Key holder) {
+    return Row.of(pointerKey(account), new Pointer(holder), Placement.NONE);
+  }
+
+  static Key pointerKey(PublicNkey account) {
+    return Key.of("account", account);
+  }
+}
