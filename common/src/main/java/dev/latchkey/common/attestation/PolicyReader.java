@@ -40,10 +40,7 @@ final class PolicyReader {
 
   static AttestationPolicy read(String json) {
     var problems = new ArrayList<String>();
-    var policy = PolicySection.read(document(json), "", problems, PolicyReader::policy);
-    if (policy.equals(new AttestationPolicy(null, null, null))) {
-      problems.add("one of android_key_attestation, play_integrity and app_attest is required");
-    }
+    var policy = read(document(json), problems);
     if (!problems.isEmpty()) {
       throw new IllegalArgumentException(
           "the attestation policy is not valid: " + String.join("; ", problems));
@@ -51,7 +48,16 @@ final class PolicyReader {
     return policy;
   }
 
-  private static JsonNode document(String json) {
+  /** Adds what is wrong to {@code problems}; the result is good only if that is nothing. */
+  static AttestationPolicy read(JsonNode document, List<String> problems) {
+    var policy = PolicySection.read(document, "", problems, PolicyReader::policy);
+    if (policy.equals(new AttestationPolicy(null, null, null))) {
+      problems.add("one of android_key_attestation, play_integrity and app_attest is required");
+    }
+    return policy;
+  }
+
+  static JsonNode document(String json) {
     try {
       return Json.read(json.startsWith("\uFEFF") ? json.substring(1) : json);
     } catch (IllegalArgumentException e) {

@@ -22,9 +22,6 @@ import java.util.concurrent.TimeoutException;
  * @param timeout for the whole exchange, so that a server cannot stall it by trickling bytes
  */
 public record RevocationFeed(URI url, Duration timeout) {
-  /** Google's own list. */
-  public static final String GOOGLE = "https://android.googleapis.com/attestation/status";
-
   static final int MAX_BYTES = 4 << 20;
   private static final Set<String> LOOPBACK = Set.of("127.0.0.1", "[::1]", "localhost");
 

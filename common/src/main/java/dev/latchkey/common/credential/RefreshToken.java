@@ -1,0 +1,157 @@
+package dev.latchkey.common.credential;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.latchkey.common.account.Application;
+import dev.latchkey.common.account.Credential;
+import dev.latchkey.common.account.Token;
+import dev.latchkey.common.account.TokenKind;
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.MemberAccount;
+import dev.latchkey.common.member.MemberHolder;
+import dev.latchkey.common.ratelimit.RateLimits;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.jwt.Jwt;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * Gives the holder of a live credential a new one, for a fresh key.
+ *
+ * <p>The new token is recorded by the same conditional write that a revocation makes. Either it is
+ * on record before the revocation, which then takes it along, or it finds its parent revoked.
+ */
+public final class RefreshToken {
+  private static final Duration MAX_SKEW = Duration.ofMinutes(5);
+
+  /** A signature by the old key over the old JWT, the time and the fresh key. */
+  public record Proof(String jwt, long timestamp, String signature, PublicNkey freshKey) {}
+
+  /** A credential, and whose it is. */
+  public record Refreshed(MemberId member, Credential credential) {}
+
+  private final Accounts<Member> members;
+  private final Supplier<Keyring> keyrings;
+  private final RateLimits limits;
+  private final Settings settings;
+  private final Clock clock;
+
+  public RefreshToken(
+      Accounts<Member> members,
+      Supplier<Keyring> keyrings,
+      RateLimits limits,
+      Settings settings,
+      Clock clock) {
+    this.members = members;
+    this.keyrings = keyrings;
+    this.limits = limits;
+    this.settings = settings;
+    this.clock = clock;
+  }
+
+  public Refreshed refresh(Proof proof) {
+    var now = clock.instant();
+    var jwt = possessed(proof, now);
+    var name = Credential.Name.parse(jwt.name()).orElseThrow(RefreshToken::unknown);
+    var id = memberId(name);
+    var keyring = keyrings.get();
+    var after =
+        members.admit(
+            MemberHolder.key(id),
+            current -> {
+              var member = requireNonNullElse(current, Member.blank(id));
+              var old = liveToken(member, jwt, name.tokenId(), now);
+              var account = member.accountIf(Member.Status.ACTIVE);
+              var application = successor(old, proof.freshKey());
+              if (account.ledger().tokenFor(application, now).isPresent()) {
+                limits.repeat(id, "refresh:" + old.id());
+              } else if (account.ledger().live(now).stream()
+                  .anyMatch(token -> token.key().equals(proof.freshKey()))) {
+                // Revocation is by key, so sharing one would tie another device's fate to this
+                // one's.
+                throw Refusal.conflict(
+                    "key_in_use", "user_public_key already has a credential; make a fresh key");
+              }
+              return MemberTokens.record(member, account, application, keyring, now);
+            });
+    var application = successor(liveToken(after, jwt, name.tokenId(), now), proof.freshKey());
+    return new Refreshed(id, MemberTokens.sign(after, application, keyring, now));
+  }
+
+  private Application successor(Token old, PublicNkey freshKey) {
+    var kind = old.kind() == TokenKind.BOOTSTRAP ? TokenKind.APP : old.kind();
+    return new Application(kind, kind.lifetime(settings), freshKey, null, old.holder(), old.id());
+  }
+
+  /** The JWT, once the caller has shown that it holds the JWT's key now. */
+  private static Jwt possessed(Proof proof, Instant now) {
+    long earliest = now.minus(MAX_SKEW).getEpochSecond();
+    if (proof.timestamp() < earliest || proof.timestamp() > now.plus(MAX_SKEW).getEpochSecond()) {
+      throw Refusal.unauthenticated(
+          "stale_proof",
+          "timestamp must be epoch seconds within five minutes of " + now.getEpochSecond());
+    }
+    var signed =
+        "latchkey-refresh\n" + proof.jwt() + "\n" + proof.timestamp() + "\n" + proof.freshKey();
+    Jwt jwt;
+    PublicNkey holder;
+    try {
+      jwt = Jwt.decode(proof.jwt());
+      holder = jwt.subject();
+    } catch (IllegalArgumentException e) {
+      throw Refusal.unauthenticated("invalid_token", "nats_jwt is not a valid NATS user JWT");
+    }
+    if (!holder.signed(signed.getBytes(UTF_8), decode(proof.signature()))) {
+      throw Refusal.unauthenticated(
+          "invalid_proof", "signature is not by the key of nats_jwt over this request");
+    }
+    return jwt;
+  }
+
+  private static Token liveToken(Member member, Jwt jwt, String tokenId, Instant now) {
+    var token =
+        Optional.ofNullable(member.account())
+            .map(MemberAccount::ledger)
+            .filter(ledger -> ledger.signingKey().publicKey().equals(jwt.issuer()))
+            .flatMap(ledger -> ledger.token(tokenId))
+            .filter(recorded -> recorded.key().equals(jwt.subject()))
+            .orElseThrow(RefreshToken::unknown);
+    if (!token.isLive(now)) {
+      throw token.revokedAt() != null
+          ? Refusal.unauthenticated("token_revoked", "nats_jwt has been revoked")
+          : Refusal.unauthenticated("token_expired", "nats_jwt has expired");
+    }
+    return token;
+  }
+
+  private static byte[] decode(String signature) {
+    try {
+      return Bytes.fromBase64(signature);
+    } catch (IllegalArgumentException e) {
+      throw Refusal.invalid("signature", "must be base64url");
+    }
+  }
+
+  private static MemberId memberId(Credential.Name name) {
+    try {
+      return new MemberId(name.owner());
+    } catch (IllegalArgumentException e) {
+      throw unknown();
+    }
+  }
+
+  private static Refusal unknown() {
+    return Refusal.unauthenticated(
+        "invalid_token", "nats_jwt is not a current app or vault credential");
+  }
+}

@@ -1,0 +1,209 @@
+package dev.latchkey.common.enrollment;
+
+import dev.latchkey.common.account.Account;
+import dev.latchkey.common.account.Application;
+import dev.latchkey.common.account.Credential;
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.account.TokenKind;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditLog;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.credential.MemberTokens;
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.MemberAccount;
+import dev.latchkey.common.member.MemberHolder;
+import dev.latchkey.common.member.Session;
+import dev.latchkey.common.nats.Resolver;
+import dev.latchkey.common.ratelimit.RateLimits;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.resolver.Outcome;
+import dev.latchkey.common.runtime.Lazy;
+import dev.latchkey.common.runtime.Lists;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.common.store.Change;
+import dev.latchkey.common.table.Key;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.core.exception.SdkException;
+
+/** Makes the member's account, and hands the authenticated device its first credential. */
+public final class Bootstrap {
+  private static final int MAX_PER_WINDOW = 3;
+  private static final Duration WINDOW = Duration.ofMinutes(15);
+
+  private final Accounts<Member> members;
+  private final Resolver resolver;
+  private final Supplier<Keyring> keyrings;
+  private final AuditLog audit;
+  private final RateLimits limits;
+  private final Settings settings;
+  private final Clock clock;
+
+  public Bootstrap(
+      Accounts<Member> members,
+      Resolver resolver,
+      Supplier<Keyring> keyrings,
+      AuditLog audit,
+      RateLimits limits,
+      Settings settings,
+      Clock clock) {
+    this.members = members;
+    this.resolver = resolver;
+    this.keyrings = keyrings;
+    this.audit = audit;
+    this.limits = limits;
+    this.settings = settings;
+    this.clock = clock;
+  }
+
+  /**
+   * Returns a credential that connects at once.
+   *
+   * @param userKey the device's own key, or null to have one made
+   */
+  public Credential bootstrap(Enrollee enrollee, @Nullable PublicNkey userKey) {
+    var attempt = new Attempt(enrollee, userKey);
+    try {
+      return attempt.run();
+    } catch (Refusal refusal) {
+      // Refusals are audited, so a loop of them must not be able to fill the log.
+      if (refusal.kind() != Refusal.Kind.UNAVAILABLE) {
+        limits.repeat(enrollee.member(), "bootstrap:" + enrollee.sessionId());
+      }
+      audit.write(attempt.record(false).with("error", refusal.code()));
+      throw refusal;
+    }
+  }
+
+  /** One request. Its keys are made once, however often the write is retried. */
+  private final class Attempt {
+    private final Enrollee enrollee;
+    private final Instant now = clock.instant();
+    private final Keyring keyring = keyrings.get();
+    private final Lazy<PublicNkey> identity = new Lazy<>(Account::newIdentity);
+    private final Lazy<Boolean> natsReachable = new Lazy<>(resolver::anyReachable);
+    private final Application application;
+    private final Key key;
+
+    Attempt(Enrollee enrollee, @Nullable PublicNkey userKey) {
+      this.enrollee = enrollee;
+      this.application =
+          Application.of(TokenKind.BOOTSTRAP, settings, userKey, enrollee.deviceId());
+      this.key = MemberHolder.key(enrollee.member());
+    }
+
+    Credential run() {
+      Outcome<Member> outcome;
+      try {
+        outcome = members.enforce(key, this::issue);
+      } catch (SdkException e) {
+        takeBackAfter(e);
+        throw e;
+      }
+      if (outcome.confirmation().servers() == 0) {
+        members.change(key, this::takeBack);
+        throw Accounts.natsUnavailable();
+      }
+      return MemberTokens.sign(outcome.after(), application, keyring, now);
+    }
+
+    AuditRecord record(boolean success) {
+      return AuditRecord.of(AuditEvent.BOOTSTRAP_ATTEMPT, now, enrollee.member())
+          .with("session_id", enrollee.sessionId())
+          .with("device_id", enrollee.deviceId())
+          .with("success", success);
+    }
+
+    private Change<Member> issue(@Nullable Member current) {
+      var enrollment =
+          Enrollment.ofDevice(current, enrollee)
+              .boundTo(enrollee)
+              .unfinished()
+              .attestedIfRequired(settings);
+      var session = enrollment.session();
+      var member = enrollment.member();
+      var attested = session.attestation().key();
+      if (attested != null && !attested.equals(application.key())) {
+        throw Refusal.forbidden(
+            "key_not_attested", "user_public_key must be the key that was attested");
+      }
+      var account = member.account();
+      if (account != null
+          && application.seed() != null
+          && account.ledger().tokenFor(application, now).isPresent()) {
+        // Our own write went through, and only its answer was lost.
+        return Change.to(member);
+      }
+      var counted = counting(session);
+      if (!natsReachable.get()) {
+        throw Accounts.natsUnavailable();
+      }
+      if (account == null) {
+        account =
+            MemberAccount.enrolling(
+                Account.create(identity.get(), keyring),
+                now,
+                settings.duration(Setting.ENROLLING_TTL_SECONDS));
+      }
+      return MemberTokens.record(
+              member.with(counted.reaching(Session.Status.NATS_CONNECTED)),
+              account,
+              application,
+              keyring,
+              now)
+          .and(record(true));
+    }
+
+    private Session counting(Session session) {
+      var recent = Lists.without(session.bootstraps(), time -> !time.plus(WINDOW).isAfter(now));
+      if (recent.size() >= MAX_PER_WINDOW) {
+        throw Refusal.rateLimited(
+            "a session gets three bootstrap credentials in 15 minutes",
+            Duration.between(now, Collections.min(recent).plus(WINDOW)));
+      }
+      return session.withBootstraps(Lists.plus(recent, now));
+    }
+
+    /** The failure is ours, so it must not count against the device's three tries. */
+    private Change<Member> takeBack(@Nullable Member current) {
+      var member = Member.existing(current);
+      var session = member.session();
+      var account = member.account();
+      if (session == null
+          || account == null
+          || !session.id().equals(enrollee.sessionId())
+          || !session.bootstraps().contains(now)) {
+        return Change.to(member);
+      }
+      var rest = new ArrayList<>(session.bootstraps());
+      rest.remove(now);
+      var next = member.with(session.withBootstraps(rest));
+      // A seed that we made dies with this request. A device's own key may have had its answer
+      // earlier.
+      var undelivered =
+          account.ledger().tokenFor(application, now).filter(token -> application.seed() != null);
+      return undelivered.isEmpty()
+          ? Change.to(next)
+          : member.revokingTo(
+              next.with(account.with(account.ledger().without(undelivered.get().id()))),
+              new Revocation("system", "the credential was never delivered", now));
+    }
+
+    private void takeBackAfter(SdkException failure) {
+      try {
+        members.change(key, this::takeBack);
+      } catch (SdkException | Refusal alsoFailed) {
+        failure.addSuppressed(alsoFailed);
+      }
+    }
+  }
+}

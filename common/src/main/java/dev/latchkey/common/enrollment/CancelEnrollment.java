@@ -1,0 +1,43 @@
+package dev.latchkey.common.enrollment;
+
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.MemberHolder;
+import dev.latchkey.common.member.Session;
+import dev.latchkey.common.nats.Confirmation;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.protocol.id.MemberId;
+import java.time.Clock;
+
+/** Ends the member's unfinished session, and locks out the account that it made. */
+public final class CancelEnrollment {
+  private final Accounts<Member> members;
+  private final Clock clock;
+
+  public CancelEnrollment(Accounts<Member> members, Clock clock) {
+    this.members = members;
+    this.clock = clock;
+  }
+
+  public Confirmation cancel(MemberId id) {
+    var why = new Revocation(id.value(), "enrollment was cancelled", clock.instant());
+    return members
+        .enforce(
+            MemberHolder.key(id),
+            member -> {
+              if (member == null || member.session() == null) {
+                throw noSession();
+              }
+              if (member.isEnrolled()) {
+                throw Enrollment.alreadyEnrolled();
+              }
+              return member.revokingTo(member.endEnrollment(Session.Status.CANCELLED), why);
+            })
+        .confirmation();
+  }
+
+  public static Refusal noSession() {
+    return Refusal.notFound("session_not_found", "the member has no enrollment session");
+  }
+}

@@ -1,0 +1,90 @@
+package dev.latchkey.common.member;
+
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.nats.Confirmation;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.store.Change;
+import dev.latchkey.protocol.id.MemberId;
+import java.util.function.Supplier;
+
+/** What an admin can do to a whole member. Each step can be repeated. */
+public final class ManageMembers {
+  private final Accounts<Member> members;
+  private final Supplier<Keyring> keyrings;
+
+  public ManageMembers(Accounts<Member> members, Supplier<Keyring> keyrings) {
+    this.members = members;
+    this.keyrings = keyrings;
+  }
+
+  /** Drops every connection and admits none. Tokens stay on record, and work again on resuming. */
+  public Confirmation suspend(MemberId id, Revocation why) {
+    return setSuspended(id, true, why.action(AuditEvent.MEMBER_SUSPENDED, id));
+  }
+
+  public Confirmation resume(MemberId id, Revocation why) {
+    return setSuspended(id, false, why.action(AuditEvent.MEMBER_RESUMED, id));
+  }
+
+  /** Replaces every signing key, which ends every credential, those that the vault signed too. */
+  public Confirmation rotate(MemberId id, Revocation why) {
+    var keyring = keyrings.get();
+    var record = why.action(AuditEvent.MEMBER_ROTATED, id);
+    return members
+        .enforce(
+            MemberHolder.key(id),
+            current -> {
+              var member = Member.existing(current);
+              // Whoever holds the enrollment token could otherwise fetch a credential of the new
+              // key.
+              var next = member.endEnrollment(Session.Status.CANCELLED);
+              var account = next.account();
+              if (account != null) {
+                var ledger = account.ledger();
+                var key = keyring.newKey(ledger.publicKey());
+                if (!key.equals(ledger.signingKey())) {
+                  next =
+                      next.with(
+                          account
+                              .with(ledger.revoke(token -> true, why.time()).rekeyed(key))
+                              .with(account.scoped().withoutKeys()));
+                }
+              }
+              return next.equals(member)
+                  ? Change.to(member)
+                  : member.revokingTo(next, why).and(record);
+            })
+        .confirmation();
+  }
+
+  /** Locks the account out and forgets the member, who may enroll again. Audit records stay. */
+  public Confirmation delete(MemberId id, Revocation why) {
+    var blank = Member.blank(id);
+    return members
+        .enforce(
+            MemberHolder.key(id),
+            current -> {
+              var member = blank.equals(current) ? blank : Member.existing(current);
+              return member.equals(blank)
+                  ? Change.to(blank)
+                  : member.revokingTo(blank, why).and(why.action(AuditEvent.MEMBER_DELETED, id));
+            })
+        .confirmation();
+  }
+
+  private Confirmation setSuspended(MemberId id, boolean suspended, AuditRecord record) {
+    return members
+        .enforce(
+            MemberHolder.key(id),
+            current -> {
+              var member = Member.existing(current);
+              return member.suspended() == suspended
+                  ? Change.to(member)
+                  : Change.to(member.withSuspended(suspended), record);
+            })
+        .confirmation();
+  }
+}

@@ -1,0 +1,89 @@
+package dev.latchkey.common.member;
+
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.account.Terms;
+import dev.latchkey.common.resolver.Holder;
+import dev.latchkey.common.store.Change;
+import dev.latchkey.common.table.Key;
+import dev.latchkey.common.table.Placement;
+import dev.latchkey.common.table.TableSchema.Index;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.id.MemberId;
+import java.time.Duration;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** How members are stored, and what time does to them. */
+public final class MemberHolder implements Holder<Member> {
+  public static final String KIND = "member";
+
+  /** Where members stand in {@link Holder#ACCOUNTS}. */
+  static final String LIST_PREFIX = "3#";
+
+  /** How long a member who never got an account can still see how their session ended. */
+  private static final Duration KEEP_SESSION = Duration.ofDays(1);
+
+  public static Key key(MemberId member) {
+    return Key.of(KIND, member);
+  }
+
+  @Override
+  public Class<Member> type() {
+    return Member.class;
+  }
+
+  @Override
+  public @Nullable Terms terms(Member member) {
+    var account = member.account();
+    if (account == null) {
+      return null;
+    }
+    var terms =
+        account
+            .scoped()
+            .addTo(
+                account.ledger().terms(new Layout.OfMember(member.id(), account.services())),
+                member.id());
+    return member.suspended() ? terms.locked() : terms;
+  }
+
+  /**
+   * This is the whole of cleanup. It cannot remove an active account: finalize starts from the same
+   * function and commits by the same conditional write, so only one of the two can happen.
+   */
+  @Override
+  public Change<Member> age(Member member, Instant now) {
+    var account = member.account();
+    if (account != null && account.removeAt() != null && !now.isBefore(account.removeAt())) {
+      return member.revokingTo(
+          member.endEnrollment(Session.Status.EXPIRED),
+          new Revocation("system", "enrollment was not finished in time", now));
+    }
+    var aged = account == null ? member : member.with(account.with(account.ledger().pruned(now)));
+    var session = member.session();
+    boolean lapsed = session != null && session.isOpen() && !now.isBefore(session.expiresAt());
+    return Change.to(
+        session != null && lapsed ? aged.with(session.with(Session.Status.EXPIRED)) : aged);
+  }
+
+  @Override
+  public Placement placement(Key key, Member member, Instant now) {
+    var session = member.session();
+    var account = member.account();
+    var placement =
+        member.status() == Member.Status.NONE
+            ? Placement.NONE.expiring(
+                session == null ? now : session.expiresAt().plus(KEEP_SESSION))
+            : Placement.NONE.listed(
+                ACCOUNTS.key(member.id().value(), LIST_PREFIX + member.id()),
+                Json.name(member.status()));
+    if (session != null && session.awaitsDevice()) {
+      placement =
+          placement.in(Index.CODE, new Key(session.invitation().codeHash(), member.id().value()));
+    }
+    return account != null && account.removeAt() != null
+        ? placement.due(key, account.removeAt())
+        : placement;
+  }
+}
