@@ -1,0 +1,204 @@
+package dev.latchkey.common;
+
+import dev.latchkey.common.audit.AuditLog;
+import dev.latchkey.common.broadcast.Acknowledgments;
+import dev.latchkey.common.broadcast.BroadcastCourier;
+import dev.latchkey.common.broadcast.Draft;
+import dev.latchkey.common.broadcast.Feed;
+import dev.latchkey.common.enclave.Enclaves;
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.keys.Secrets;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.MemberHolder;
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.nats.NatsBus;
+import dev.latchkey.common.nats.Publisher;
+import dev.latchkey.common.nats.Resolver;
+import dev.latchkey.common.outbox.Outbox;
+import dev.latchkey.common.platform.Installation;
+import dev.latchkey.common.platform.PlatformAccount;
+import dev.latchkey.common.platform.PlatformHolder;
+import dev.latchkey.common.platform.PlatformUsers;
+import dev.latchkey.common.platform.ServerTrust;
+import dev.latchkey.common.ratelimit.RateLimits;
+import dev.latchkey.common.registry.Catalogue;
+import dev.latchkey.common.registry.Directory;
+import dev.latchkey.common.registry.DirectoryCourier;
+import dev.latchkey.common.registry.DirectoryEvent;
+import dev.latchkey.common.registry.Service;
+import dev.latchkey.common.registry.ServiceHolder;
+import dev.latchkey.common.resolver.AccountLookup;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.resolver.Convergence;
+import dev.latchkey.common.resolver.Removals;
+import dev.latchkey.common.resolver.Resync;
+import dev.latchkey.common.runtime.Aws;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.common.runtime.Telemetry;
+import dev.latchkey.common.sweep.Chore;
+import dev.latchkey.common.sweep.Sweeper;
+import dev.latchkey.common.table.Key;
+import dev.latchkey.common.table.Table;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+
+/**
+ * The parts that features share, wired by constructor. Making one opens no connection and reads no
+ * secret, so it can precede a snapshot. It is safe for concurrent use.
+ */
+public final class Backend implements AutoCloseable {
+  public final Settings settings;
+  public final Clock clock;
+  public final Telemetry telemetry;
+  public final Aws aws;
+  public final Table table;
+  public final Secrets secrets;
+  public final Supplier<Keyring> keyrings;
+  public final AuditLog audit;
+  public final RateLimits limits;
+
+  public final List<Deployment> deployments;
+  public final Bus bus;
+  public final Resolver resolver;
+  public final Publisher publisher;
+
+  public final Accounts<Member> members;
+  public final Accounts<Service> services;
+  public final Accounts<PlatformAccount> platform;
+
+  /** As it runs on AWS, or on an operator's machine. */
+  public Backend(Settings settings, Aws aws, Consumer<String> log) {
+    this(settings, aws, log, Clock.systemUTC(), UnaryOperator.identity());
+  }
+
+  /**
+   * @param aroundBus for a test to come between the backend and NATS
+   */
+  public Backend(
+      Settings settings, Aws aws, Consumer<String> log, Clock time, UnaryOperator<Bus> aroundBus) {
+    this.settings = settings;
+    this.aws = aws;
+    clock = Clock.tick(time, Duration.ofMillis(1));
+    telemetry = new Telemetry(log, clock, settings.text(Setting.TABLE_NAME));
+    table = new Table(aws, settings.text(Setting.TABLE_NAME));
+    secrets = new Secrets(aws, settings, clock);
+    keyrings = () -> new Keyring(aws, settings.text(Setting.KMS_KEY_ID));
+    audit = new AuditLog(table, clock);
+    limits = new RateLimits(table, settings, clock);
+
+    var natsTimeout = settings.duration(Setting.NATS_TIMEOUT_MILLIS);
+    deployments = Deployment.parseAll(settings.text(Setting.NATS_DEPLOYMENTS));
+    bus = aroundBus.apply(new NatsBus(secrets, natsTimeout));
+    resolver = new Resolver(bus, deployments, natsTimeout, telemetry);
+    publisher = new Publisher(bus, deployments);
+
+    members = new Accounts<>(new MemberHolder(), table, resolver, secrets, telemetry, clock);
+    services = new Accounts<>(new ServiceHolder(), table, resolver, secrets, telemetry, clock);
+    platform = new Accounts<>(new PlatformHolder(), table, resolver, secrets, telemetry, clock);
+  }
+
+  public <T> Convergence<T> convergence(Accounts<T> accounts) {
+    return new Convergence<>(
+        accounts, removals(), settings.duration(Setting.SETTLE_SECONDS), clock);
+  }
+
+  public AccountLookup accountLookup() {
+    return new AccountLookup(table, this::convergenceOf);
+  }
+
+  public Resync resync() {
+    return new Resync(table, this::convergenceOf, removals(), telemetry);
+  }
+
+  public PlatformUsers platformUsers() {
+    return new PlatformUsers(platform, keyrings, settings, clock);
+  }
+
+  public Installation installation() {
+    return new Installation(secrets, platform, platformUsers(), keyrings, clock);
+  }
+
+  public ServerTrust serverTrust() {
+    return new ServerTrust(secrets, convergence(platform));
+  }
+
+  public Enclaves enclaves() {
+    return new Enclaves(platform, keyrings, settings, clock);
+  }
+
+  public Feed feed() {
+    return new Feed(table, clock);
+  }
+
+  public Outbox<Draft> broadcasts() {
+    return new Outbox<>(
+        new BroadcastCourier(feed(), publisher, secrets),
+        table,
+        publisher,
+        settings,
+        telemetry,
+        clock);
+  }
+
+  public Acknowledgments acknowledgments() {
+    return new Acknowledgments(table, broadcasts(), members, telemetry, clock);
+  }
+
+  public Catalogue catalogue() {
+    return new Catalogue(table, telemetry, clock);
+  }
+
+  public Directory directory() {
+    return new Directory(services, table, directoryEvents(), clock);
+  }
+
+  public Sweeper sweeper() {
+    var removals = removals();
+    Map<String, Chore> chores =
+        Map.of(
+            MemberHolder.KIND, Chore.of(convergence(members)),
+            PlatformHolder.KIND, Chore.of(convergence(platform)),
+            ServiceHolder.KIND, Chore.of(convergence(services)).then(directory()::sweep),
+            Catalogue.KIND, Chore.of(catalogue()::sweep),
+            BroadcastCourier.KIND, Chore.of(broadcasts()::sweep),
+            DirectoryCourier.KIND, Chore.of(directoryEvents()::sweep),
+            Removals.KIND,
+                (key, present) -> {
+                  removals.repeat(key, present);
+                  return Optional.empty();
+                });
+    return new Sweeper(table, chores, resync(), acknowledgments(), resolver, telemetry, clock);
+  }
+
+  @Override
+  public void close() {
+    bus.close();
+    aws.close();
+  }
+
+  private Outbox<DirectoryEvent> directoryEvents() {
+    return new Outbox<>(
+        new DirectoryCourier(publisher, clock), table, publisher, settings, telemetry, clock);
+  }
+
+  private Removals removals() {
+    return new Removals(table, secrets, clock);
+  }
+
+  private Convergence<?> convergenceOf(Key holder) {
+    return switch (holder.kind()) {
+      case MemberHolder.KIND -> convergence(members);
+      case ServiceHolder.KIND -> convergence(services);
+      case PlatformHolder.KIND -> convergence(platform);
+      default -> throw new IllegalArgumentException(holder + " holds no account");
+    };
+  }
+}

@@ -1,0 +1,74 @@
+package dev.latchkey.common.broadcast;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.outbox.Delivery;
+import dev.latchkey.common.outbox.Letter;
+import dev.latchkey.common.outbox.Outbox;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.runtime.Backoff;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.Json;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Stores a broadcast, then sends it unless it is for later. */
+public final class SendBroadcast {
+  private static final Duration FURTHEST_AHEAD = Duration.ofDays(366);
+  private static final int MAX_POLLS = 16;
+
+  private final Outbox<Draft> outbox;
+  private final Clock clock;
+
+  public SendBroadcast(Outbox<Draft> outbox, Clock clock) {
+    this.outbox = outbox;
+    this.clock = clock;
+  }
+
+  /**
+   * Returns the broadcast as it stands after the first attempt.
+   *
+   * @param idempotencyKey with the admin's name it decides the id, so repeats meet at one item
+   */
+  public Letter<Draft> send(Draft draft, @Nullable String idempotencyKey) {
+    var now = clock.instant();
+    var sendAt = requireNonNullElse(draft.sendAt(), now);
+    if (sendAt.isAfter(now.plus(FURTHEST_AHEAD))) {
+      throw Refusal.invalid("send_at", "must be within a year from now");
+    }
+    var id =
+        "bcast-"
+            + (idempotencyKey == null
+                ? UUID.randomUUID()
+                : UUID.nameUUIDFromBytes(
+                    Bytes.sha256(Json.write(List.of(draft.sentBy(), idempotencyKey)))));
+    var letter =
+        outbox.post(
+            new Letter<>(id, now, draft, Delivery.at(sendAt, now)),
+            AuditRecord.action(AuditEvent.BROADCAST_CREATED, now, draft.sentBy(), id)
+                .with("type", draft.type())
+                .with("priority", draft.priority()));
+    if (!letter.content().equals(draft)) {
+      throw Refusal.conflict(
+          "idempotency_key_reused", "Idempotency-Key was used before, with another body");
+    }
+    return outcome(letter.delivery().failures() == 0 ? outbox.deliver(letter) : letter);
+  }
+
+  /**
+   * A repeat that finds the first request still sending waits a moment, to give the same answer.
+   */
+  private Letter<Draft> outcome(Letter<Draft> letter) {
+    var latest = letter;
+    for (int poll = 0; poll < MAX_POLLS && latest.delivery().claim() != null; poll++) {
+      Backoff.pause(poll);
+      latest = outbox.get(letter.id()).orElseThrow();
+    }
+    return latest;
+  }
+}

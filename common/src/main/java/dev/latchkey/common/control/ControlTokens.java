@@ -1,0 +1,105 @@
+package dev.latchkey.common.control;
+
+import dev.latchkey.common.account.Application;
+import dev.latchkey.common.account.Credential;
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.PermissionTable;
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.account.Token;
+import dev.latchkey.common.account.TokenKind;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.nats.Confirmation;
+import dev.latchkey.common.platform.PlatformAccount;
+import dev.latchkey.common.platform.PlatformHolder;
+import dev.latchkey.common.platform.PlatformUsers;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.protocol.id.MemberId;
+import java.time.Clock;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Short-lived credentials that can publish on the control subjects. Enclaves still demand a
+ * signature.
+ */
+public final class ControlTokens {
+  /** They share VaultServices' ledger with the enclaves, and must not crowd them out. */
+  private static final int MAX_UNEXPIRED = 64;
+
+  private final Accounts<PlatformAccount> accounts;
+  private final PlatformUsers users;
+  private final Supplier<Keyring> keyrings;
+  private final Settings settings;
+  private final Clock clock;
+
+  public ControlTokens(
+      Accounts<PlatformAccount> accounts,
+      PlatformUsers users,
+      Supplier<Keyring> keyrings,
+      Settings settings,
+      Clock clock) {
+    this.accounts = accounts;
+    this.users = users;
+    this.keyrings = keyrings;
+    this.settings = settings;
+    this.clock = clock;
+  }
+
+  /**
+   * Issues a token.
+   *
+   * @param member the one member that the token may address; null for enclaves instead
+   */
+  public Credential issue(@Nullable MemberId member, String admin) {
+    var now = clock.instant();
+    var keyring = keyrings.get();
+    var application = Application.of(TokenKind.CONTROL, settings, null, null);
+    var record =
+        AuditRecord.action(
+            AuditEvent.CONTROL_TOKEN_ISSUED, now, admin, member == null ? "enclaves" : member);
+    var ledger =
+        accounts
+            .admit(
+                PlatformHolder.VAULT_SERVICES,
+                current -> {
+                  var account = PlatformAccount.existing(current);
+                  if (account.ledger().tokens().stream()
+                          .filter(token -> token.kind() == TokenKind.CONTROL)
+                          .count()
+                      >= MAX_UNEXPIRED) {
+                    throw Refusal.conflict(
+                        "too_many_tokens",
+                        "there are "
+                            + MAX_UNEXPIRED
+                            + " control tokens on record; wait until some expire");
+                  }
+                  return PlatformUsers.record(account, application, keyring, now, record);
+                })
+            .ledger();
+    var token = ledger.tokenFor(application, now).orElseThrow();
+    return Credential.sign(
+        ledger,
+        keyring,
+        token,
+        application.seed(),
+        "control",
+        PermissionTable.control(member, token.id()));
+  }
+
+  public Confirmation revoke(String tokenId, Revocation why) {
+    Predicate<Token> chosen =
+        token -> token.kind() == TokenKind.CONTROL && token.id().equals(tokenId);
+    if (accounts.get(PlatformHolder.VAULT_SERVICES).stream()
+        .flatMap(account -> account.ledger().tokens().stream())
+        .noneMatch(chosen)) {
+      throw Refusal.notFound(
+          "token_not_found", "there is no unexpired control token with that token_id");
+    }
+    return users.revoke(Layout.OfPlatform.VAULT_SERVICES, chosen, why);
+  }
+}

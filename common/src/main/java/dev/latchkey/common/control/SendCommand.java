@@ -1,0 +1,184 @@
+package dev.latchkey.common.control;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditLog;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.enclave.Enclaves;
+import dev.latchkey.common.keys.ControlKeys;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.keys.Secrets;
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.nats.NatsUnavailable;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.runtime.Parallel;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.control.ControlCommand;
+import dev.latchkey.protocol.control.Target;
+import dev.latchkey.protocol.id.MemberId;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Signs a command, audits it, sends it, and gathers the replies. */
+public final class SendCommand {
+  private static final String NOT_HOLDING = "not_holding_user";
+
+  /** What came of a command. */
+  public enum Status {
+    DELIVERED,
+    NO_REPLY,
+    NO_ACTIVE_SESSION
+  }
+
+  /** An enclave's answer. */
+  public record Reply(String enclaveId, String status, @Nullable JsonNode result) {}
+
+  /** A command's id and its replies, one for each enclave at most. */
+  public record Sent(String commandId, Status status, List<Reply> replies) {}
+
+  private final Bus bus;
+  private final List<Deployment> deployments;
+  private final Enclaves enclaves;
+  private final Secrets secrets;
+  private final AuditLog audit;
+  private final Duration wait;
+  private final Clock clock;
+
+  public SendCommand(
+      Bus bus,
+      List<Deployment> deployments,
+      Enclaves enclaves,
+      Secrets secrets,
+      AuditLog audit,
+      Settings settings,
+      Clock clock) {
+    this.bus = bus;
+    this.deployments = deployments;
+    this.enclaves = enclaves;
+    this.secrets = secrets;
+    this.audit = audit;
+    this.wait = settings.duration(Setting.CONTROL_WAIT_MILLIS);
+    this.clock = clock;
+  }
+
+  public Sent send(String name, Target target, ObjectNode params, String admin) {
+    if (!target.type().commands().contains(name)) {
+      throw Refusal.invalid(
+          "command",
+          "must be one of %s for a target of type %s"
+              .formatted(String.join(", ", target.type().commands()), Json.name(target.type())));
+    }
+    var now = clock.instant();
+    var command =
+        new ControlCommand(
+            UUID.randomUUID().toString(),
+            name,
+            target,
+            params,
+            now,
+            admin,
+            now.plus(ControlCommand.MAX_LIFETIME));
+    var message = new Bus.Message(command.subject(), sign(command));
+    long expected =
+        target.type() == Target.Type.ENCLAVE
+            ? 1
+            : enclaves.list().stream().filter(known -> !known.tokens().isEmpty()).count();
+    var reachable = reachable();
+    // Sending cannot be part of a write. The record comes first, so no command leaves without one.
+    audit.write(
+        AuditRecord.of(
+                AuditEvent.CONTROL_COMMAND,
+                now,
+                target.type() == Target.Type.USER
+                    ? new MemberId(requireNonNull(target.id()))
+                    : null)
+            .with("command_id", command.commandId())
+            .with("command", name)
+            .with("target", target)
+            .with("issued_by", admin));
+    var gathered =
+        Parallel.map(
+            reachable,
+            reachable.size(),
+            deployment ->
+                bus.gather(
+                    deployment,
+                    Bus.User.VAULTS,
+                    message,
+                    wait,
+                    sofar -> sofar.size() >= expected && replies(sofar).size() >= expected));
+    var replies = replies(gathered.stream().flatMap(List::stream).toList());
+    return new Sent(command.commandId(), status(target, replies), replies);
+  }
+
+  private String sign(ControlCommand command) {
+    var key = secrets.get(SecretName.CONTROL, ControlKeys.class).signer();
+    try {
+      return new String(command.sign(key), UTF_8);
+    } catch (IllegalArgumentException e) {
+      throw Refusal.invalid("params", requireNonNull(e.getMessage()));
+    }
+  }
+
+  private List<Deployment> reachable() {
+    var reachable = new ArrayList<Deployment>();
+    NatsUnavailable failure = null;
+    for (var deployment : deployments) {
+      try {
+        bus.check(deployment, Bus.User.VAULTS);
+        reachable.add(deployment);
+      } catch (NatsUnavailable e) {
+        failure = e;
+      }
+    }
+    if (failure != null && reachable.isEmpty()) {
+      throw failure;
+    }
+    return reachable;
+  }
+
+  private static Status status(Target target, List<Reply> replies) {
+    if (replies.stream().anyMatch(reply -> !reply.status().equals(NOT_HOLDING))) {
+      return Status.DELIVERED;
+    }
+    return target.type() == Target.Type.USER ? Status.NO_ACTIVE_SESSION : Status.NO_REPLY;
+  }
+
+  /** The first well-formed reply of each enclave. */
+  private static List<Reply> replies(List<String> payloads) {
+    var byEnclave = new TreeMap<String, Reply>();
+    payloads.stream()
+        .map(SendCommand::parse)
+        .flatMap(Optional::stream)
+        .forEach(reply -> byEnclave.putIfAbsent(reply.enclaveId(), reply));
+    return List.copyOf(byEnclave.values());
+  }
+
+  private static Optional<Reply> parse(String payload) {
+    try {
+      var json = Json.read(payload);
+      return json.path("enclave_id").isTextual() && json.path("status").isTextual()
+          ? Optional.of(
+              new Reply(
+                  json.path("enclave_id").asText(),
+                  json.path("status").asText(),
+                  json.hasNonNull("result") ? json.get("result") : null))
+          : Optional.empty();
+    } catch (IllegalArgumentException notJson) {
+      return Optional.empty();
+    }
+  }
+}

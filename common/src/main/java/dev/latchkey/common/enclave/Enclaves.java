@@ -1,0 +1,195 @@
+package dev.latchkey.common.enclave;
+
+import dev.latchkey.common.account.Application;
+import dev.latchkey.common.account.Credential;
+import dev.latchkey.common.account.PermissionTable;
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.account.Token;
+import dev.latchkey.common.account.TokenKind;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.nats.Confirmation;
+import dev.latchkey.common.platform.PlatformAccount;
+import dev.latchkey.common.platform.PlatformAccount.Enclave;
+import dev.latchkey.common.platform.PlatformHolder;
+import dev.latchkey.common.platform.PlatformUsers;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.runtime.Lists;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.common.store.Change;
+import dev.latchkey.protocol.id.EnclaveId;
+import dev.latchkey.protocol.jwt.Permissions;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+/** Issues, lists and revokes enclaves' credentials. */
+public final class Enclaves {
+  private static final List<TokenKind> KINDS =
+      List.of(TokenKind.ROUTING, TokenKind.RESPONDING, TokenKind.REPLAY);
+
+  /** Renewals overlap. Past this many sets, the oldest is revoked to make room. */
+  private static final int MAX_LIVE_SETS = 4;
+
+  /** So that one enclave in a restart loop cannot fill the ledger that all share. */
+  private static final long MAX_RECORDED_SETS = 40;
+
+  private static final int MAX_ENCLAVES = 300;
+
+  /** An enclave with its live tokens. */
+  public record Known(EnclaveId id, Enclave enclave, List<Token> tokens) {}
+
+  /** One set of credentials, split so that no connection can both read and answer. */
+  public record Grant(Credential routing, Credential responding, Credential replay) {}
+
+  private final Accounts<PlatformAccount> accounts;
+  private final Supplier<Keyring> keyrings;
+  private final Settings settings;
+  private final Clock clock;
+
+  public Enclaves(
+      Accounts<PlatformAccount> accounts,
+      Supplier<Keyring> keyrings,
+      Settings settings,
+      Clock clock) {
+    this.accounts = accounts;
+    this.keyrings = keyrings;
+    this.settings = settings;
+    this.clock = clock;
+  }
+
+  public Grant issue(EnclaveId id, String caller) {
+    var now = clock.instant();
+    var keyring = keyrings.get();
+    var applications =
+        KINDS.stream().map(kind -> Application.of(kind, settings, null, id.value())).toList();
+    var ledger =
+        accounts
+            .admit(
+                PlatformHolder.VAULT_SERVICES,
+                current -> {
+                  var change =
+                      makeRoom(bind(PlatformAccount.existing(current), id, caller, now), id, now);
+                  for (var application : applications) {
+                    var issued =
+                        PlatformUsers.record(
+                            change.state(),
+                            application,
+                            keyring,
+                            now,
+                            AuditRecord.action(AuditEvent.CREDENTIAL_ISSUED, now, caller, id));
+                    change =
+                        new Change<>(issued.state(), Lists.concat(change.audit(), issued.audit()));
+                  }
+                  return change;
+                })
+            .ledger();
+    BiFunction<Application, Permissions, Credential> sign =
+        (application, permissions) ->
+            Credential.sign(
+                ledger,
+                keyring,
+                ledger.tokenFor(application, now).orElseThrow(),
+                application.seed(),
+                id,
+                permissions);
+    return new Grant(
+        sign.apply(applications.get(0), PermissionTable.enclaveRouting(id)),
+        sign.apply(applications.get(1), PermissionTable.enclaveResponding()),
+        sign.apply(applications.get(2), PermissionTable.enclaveReplay(id)));
+  }
+
+  /** By id. */
+  public List<Known> list() {
+    var now = clock.instant();
+    var account =
+        PlatformAccount.existing(accounts.get(PlatformHolder.VAULT_SERVICES).orElse(null));
+    var live = account.ledger().live(now);
+    return account.enclaves().entrySet().stream()
+        .map(
+            entry ->
+                new Known(
+                    entry.getKey(),
+                    entry.getValue(),
+                    live.stream().filter(of(entry.getKey())).toList()))
+        .sorted(Comparator.comparing(known -> known.id().value()))
+        .toList();
+  }
+
+  /** Ends the enclave's credentials. Its id gets no more. */
+  public Confirmation revoke(EnclaveId id, Revocation why) {
+    return accounts
+        .enforce(
+            PlatformHolder.VAULT_SERVICES,
+            current -> {
+              var account = PlatformAccount.existing(current);
+              var enclave = account.enclaves().get(id);
+              if (enclave == null) {
+                throw Refusal.notFound(
+                    "enclave_not_found", "there is no enclave with that enclave_id");
+              }
+              if (enclave.revokedAt() != null) {
+                return Change.to(account);
+              }
+              var revoked =
+                  account.with(
+                      id,
+                      new Enclave(
+                          enclave.caller(), enclave.createdAt(), enclave.forgetAt(), why.time()));
+              return revoking(revoked, of(id), why).and(why.action(AuditEvent.ENCLAVE_REVOKED, id));
+            })
+        .confirmation();
+  }
+
+  private PlatformAccount bind(PlatformAccount account, EnclaveId id, String caller, Instant now) {
+    var known = account.enclaves().get(id);
+    if (known == null && account.enclaves().size() >= MAX_ENCLAVES) {
+      throw Refusal.conflict(
+          "too_many_enclaves",
+          "there are " + MAX_ENCLAVES + " enclave ids on record, which is the limit");
+    }
+    if (known != null && !known.caller().equals(caller)) {
+      throw Refusal.forbidden("enclave_id_taken", "enclave_id belongs to another IAM caller");
+    }
+    if (known != null && known.revokedAt() != null) {
+      throw Refusal.forbidden("enclave_revoked", "this enclave has been revoked");
+    }
+    var forgetAt = now.plus(TokenKind.ROUTING.lifetime(settings)).plus(Duration.ofDays(7));
+    return account.with(
+        id, new Enclave(caller, known == null ? now : known.createdAt(), forgetAt, null));
+  }
+
+  private static Change<PlatformAccount> makeRoom(
+      PlatformAccount account, EnclaveId id, Instant now) {
+    if (account.ledger().tokens().stream().filter(of(id)).count()
+        >= MAX_RECORDED_SETS * KINDS.size()) {
+      throw Refusal.conflict(
+          "too_many_tokens",
+          "this enclave has had "
+              + MAX_RECORDED_SETS
+              + " sets of credentials that have yet to expire; keep them across restarts");
+    }
+    var live = account.ledger().live(now).stream().filter(of(id)).toList();
+    var oldest = live.subList(0, Math.max(0, live.size() - (MAX_LIVE_SETS - 1) * KINDS.size()));
+    return revoking(
+        account, oldest::contains, new Revocation("system", "replaced by newer credentials", now));
+  }
+
+  private static Change<PlatformAccount> revoking(
+      PlatformAccount account, Predicate<Token> chosen, Revocation why) {
+    var ledger = account.ledger().revoke(chosen, why.time());
+    return new Change<>(
+        account.with(ledger), why.records(null, account.ledger().endedIn(ledger, why.time())));
+  }
+
+  private static Predicate<Token> of(EnclaveId id) {
+    return token -> KINDS.contains(token.kind()) && id.value().equals(token.holder());
+  }
+}

@@ -1,0 +1,82 @@
+package dev.latchkey.common.health;
+
+import dev.latchkey.common.account.Account;
+import dev.latchkey.common.keys.BackendCreds;
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.keys.Secrets;
+import dev.latchkey.common.nats.Census;
+import dev.latchkey.common.nats.Resolver;
+import dev.latchkey.common.ratelimit.RateLimits;
+import dev.latchkey.common.ratelimit.Source;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.common.runtime.Telemetry;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import software.amazon.awssdk.core.exception.SdkException;
+
+/** Tries each dependency once. */
+public final class Health {
+  /** How a dependency stands. {@code DEGRADED} still serves, but revocations are not confirmed. */
+  public enum State {
+    OK,
+    DEGRADED,
+    DOWN
+  }
+
+  private final RateLimits limits;
+  private final Secrets secrets;
+  private final Supplier<Keyring> keyrings;
+  private final Resolver resolver;
+  private final Telemetry telemetry;
+
+  public Health(
+      RateLimits limits,
+      Secrets secrets,
+      Supplier<Keyring> keyrings,
+      Resolver resolver,
+      Telemetry telemetry) {
+    this.limits = limits;
+    this.secrets = secrets;
+    this.keyrings = keyrings;
+    this.resolver = resolver;
+    this.telemetry = telemetry;
+  }
+
+  /** By dependency. Counting the request against its source is also the test of the table. */
+  public Map<String, State> check(Source source) {
+    var states = new LinkedHashMap<String, State>();
+    states.put("dynamodb", attempt(() -> limits.healthCheck(source)));
+    states.put(
+        "secrets_manager",
+        attempt(() -> secrets.recheck(SecretName.NATS_SYSTEM, BackendCreds.class)));
+    states.put("kms", attempt(() -> keyrings.get().newKey(Account.newIdentity())));
+    states.put("nats", nats());
+    return states;
+  }
+
+  private State nats() {
+    Census census;
+    try {
+      census = resolver.census();
+    } catch (Misconfigured e) {
+      return State.DOWN;
+    }
+    if (census.servers().values().stream().anyMatch(Set::isEmpty)) {
+      return State.DOWN;
+    }
+    return census.missing() > 0 ? State.DEGRADED : State.OK;
+  }
+
+  private State attempt(Runnable call) {
+    try {
+      call.run();
+      return State.OK;
+    } catch (SdkException | Misconfigured e) {
+      telemetry.line("health_check_failed").cause(e).write();
+      return State.DOWN;
+    }
+  }
+}

@@ -1,0 +1,93 @@
+package dev.latchkey.common.registry;
+
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.outbox.Delivery;
+import dev.latchkey.common.outbox.Letter;
+import dev.latchkey.common.outbox.Outbox;
+import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.runtime.Lists;
+import dev.latchkey.common.store.Change;
+import dev.latchkey.common.table.Key;
+import dev.latchkey.common.table.Page;
+import dev.latchkey.common.table.Range;
+import dev.latchkey.common.table.Table;
+import dev.latchkey.protocol.id.ServiceId;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** The registered services as others see them: as a list, and as events on NATS. */
+public final class Directory {
+  private final Accounts<Service> services;
+  private final Table table;
+  private final Outbox<DirectoryEvent> outbox;
+  private final Clock clock;
+
+  public Directory(
+      Accounts<Service> services, Table table, Outbox<DirectoryEvent> outbox, Clock clock) {
+    this.services = services;
+    this.table = table;
+    this.outbox = outbox;
+    this.clock = clock;
+  }
+
+  public Service get(ServiceId id) {
+    return Service.existing(services.get(ServiceHolder.key(id)).orElse(null));
+  }
+
+  /** By id. */
+  public Page<Service> list(Predicate<Service> wanted, Page.Request request) {
+    return Page.matching(
+        request,
+        round -> table.rows(ServiceHolder.KIND, Range.ALL, round).map(services::state),
+        wanted,
+        service -> service.id().value());
+  }
+
+  public void sweep(Key key) {
+    services.get(key).ifPresent(this::announce);
+  }
+
+  /** Gives failed events another round of attempts, oldest first, and returns them. */
+  public List<Letter<DirectoryEvent>> retryFailed(String admin) {
+    var failed = new ArrayList<>(Page.all(request -> outbox.list(Delivery.Status.FAILED, request)));
+    Collections.reverse(failed);
+    return failed.stream()
+        .map(
+            letter ->
+                outbox.retry(
+                    letter.id(),
+                    AuditRecord.action(
+                        AuditEvent.DELIVERY_RETRIED, clock.instant(), admin, letter.id())))
+        .toList();
+  }
+
+  /**
+   * Moves the service's news to the outbox, where an event's id keeps it from being posted twice.
+   */
+  void announce(Service service) {
+    if (service.news().isEmpty()) {
+      return;
+    }
+    var now = clock.instant();
+    var posted =
+        service.news().stream()
+            .map(
+                event ->
+                    outbox.post(
+                        new Letter<>(event.id(), event.time(), event, Delivery.at(now, now))))
+            .toList();
+    services.change(
+        ServiceHolder.key(service.id()),
+        current ->
+            Change.to(
+                Service.existing(current)
+                    .withNews(
+                        Lists.without(
+                            Service.existing(current).news(), service.news()::contains))));
+    posted.forEach(outbox::deliver);
+  }
+}

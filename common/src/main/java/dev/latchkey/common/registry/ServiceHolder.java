@@ -1,0 +1,41 @@
+package dev.latchkey.common.registry;
+
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.Terms;
+import dev.latchkey.common.resolver.Holder;
+import dev.latchkey.common.store.Change;
+import dev.latchkey.common.table.Key;
+import dev.latchkey.common.table.Placement;
+import dev.latchkey.protocol.id.ServiceId;
+import java.time.Instant;
+
+/** How services are stored. They are few, so they share a partition and are listed consistently. */
+public final class ServiceHolder implements Holder<Service> {
+  public static final String KIND = "service";
+
+  static Key key(ServiceId id) {
+    return new Key(KIND, id.value());
+  }
+
+  @Override
+  public Class<Service> type() {
+    return Service.class;
+  }
+
+  @Override
+  public Terms terms(Service service) {
+    var terms = service.ledger().terms(new Layout.OfService(service.id()));
+    return service.status() == Service.Status.ACTIVE ? terms : terms.locked();
+  }
+
+  @Override
+  public Change<Service> age(Service service, Instant now) {
+    return Change.to(service.with(service.ledger().pruned(now)));
+  }
+
+  @Override
+  public Placement placement(Key key, Service service, Instant now) {
+    var placement = Placement.NONE.listed(ACCOUNTS.key(key.sort(), "2#" + service.id()), KIND);
+    return service.news().isEmpty() ? placement : placement.due(key, service.news().get(0).time());
+  }
+}

@@ -1,0 +1,70 @@
+package dev.latchkey.common.sweep;
+
+import dev.latchkey.common.broadcast.Acknowledgments;
+import dev.latchkey.common.nats.Resolver;
+import dev.latchkey.common.resolver.Resync;
+import dev.latchkey.common.runtime.Metric;
+import dev.latchkey.common.runtime.Telemetry;
+import dev.latchkey.common.table.Table;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Map;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
+
+/**
+ * One sweep: what is due, then servers that have come back, then the tallies of acknowledgments.
+ */
+public final class Sweeper {
+  /** What a sweep did. */
+  public record Report(int swept, int errors, int outOfStep, int resynced, int serversMissing) {}
+
+  private final DueQueues queues;
+  private final Reconciliation reconciliation;
+  private final Acknowledgments acknowledgments;
+  private final Resolver resolver;
+  private final Telemetry telemetry;
+
+  /**
+   * @param chores by the kind of item
+   */
+  public Sweeper(
+      Table table,
+      Map<String, Chore> chores,
+      Resync resync,
+      Acknowledgments acknowledgments,
+      Resolver resolver,
+      Telemetry telemetry,
+      Clock clock) {
+    this.queues = new DueQueues(table, chores, telemetry, clock);
+    this.reconciliation = new Reconciliation(table, resync, telemetry);
+    this.acknowledgments = acknowledgments;
+    this.resolver = resolver;
+    this.telemetry = telemetry;
+  }
+
+  /**
+   * Starts no new work once the budget is spent. Each part has its share, so a backlog in one
+   * starves no other.
+   */
+  public Report run(Duration budget) {
+    long start = System.nanoTime();
+    IntFunction<BooleanSupplier> until =
+        percent -> () -> System.nanoTime() - start < budget.toNanos() / 100 * percent;
+    var census = resolver.census();
+    var present = resolver.awaitingOnly(census);
+    var tally = queues.run(present, until.apply(60));
+    int resynced = reconciliation.run(census, present, until.apply(90));
+    acknowledgments.fold(until.apply(100));
+    telemetry
+        .line("sweep")
+        .with("swept", tally.swept())
+        .with("resynced", resynced)
+        .count(Metric.SWEEPS, 1)
+        .count(Metric.SWEEP_ERRORS, tally.errors())
+        .count(Metric.ACCOUNTS_OUT_OF_STEP, tally.outOfStep())
+        .count(Metric.SERVERS_MISSING, census.missing())
+        .write();
+    return new Report(tally.swept(), tally.errors(), tally.outOfStep(), resynced, census.missing());
+  }
+}
