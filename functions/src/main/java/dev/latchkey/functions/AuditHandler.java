@@ -1,0 +1,38 @@
+package dev.latchkey.functions;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditLog;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.http.Value;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.functions.view.AuditView;
+import java.util.List;
+
+/** The audit log, read only. */
+public final class AuditHandler extends ApiFunction {
+  public AuditHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public AuditHandler(Backend backend) {
+    super(backend);
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(on(Route.AUDIT, this::list));
+  }
+
+  private Response list(Request request) {
+    var filter =
+        new AuditLog.Filter(
+            request.query("user_guid").orNull(Value::memberId),
+            request.query("event").orNull(event -> event.choice(AuditEvent.class)),
+            request.query("since").orNull(Value::time),
+            request.query("until").orNull(Value::time));
+    return Response.list(backend.audit.list(filter, request.page()).map(AuditView::of));
+  }
+}

@@ -1,0 +1,176 @@
+package dev.latchkey.functions;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.account.PermissionTable;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.credential.IssueToken;
+import dev.latchkey.common.credential.RegisterScopedKey;
+import dev.latchkey.common.enclave.Enclaves;
+import dev.latchkey.common.enclave.ReplayBucket;
+import dev.latchkey.common.keys.ControlKeys;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.MemberHolder;
+import dev.latchkey.common.member.ScopedKeys;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.table.Page;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.functions.view.CredentialView;
+import dev.latchkey.functions.view.TokenView;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.id.EnclaveId;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.id.SubjectToken;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What enclaves ask of the backend, and an admin's view of them. */
+public final class EnclavesHandler extends ApiFunction {
+  private record EnclaveView(
+      EnclaveId enclaveId,
+      String status,
+      String caller,
+      Instant createdAt,
+      @Nullable Instant revokedAt,
+      List<TokenView> tokens) {}
+
+  private record MemberStanding(
+      MemberId userGuid, Member.Status status, List<String> connectedServices) {}
+
+  private final Enclaves enclaves;
+  private final ReplayBucket replayBucket;
+  private final IssueToken issue;
+  private final RegisterScopedKey scopedKeys;
+
+  public EnclavesHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public EnclavesHandler(Backend backend) {
+    super(backend);
+    enclaves = backend.enclaves();
+    replayBucket =
+        new ReplayBucket(
+            backend.bus,
+            backend.deployments,
+            backend.settings.duration(Setting.NATS_TIMEOUT_MILLIS));
+    issue = new IssueToken(backend.members, backend.keyrings, backend.settings, backend.clock);
+    scopedKeys = new RegisterScopedKey(backend.members, backend.clock);
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(
+        on(Route.ENCLAVE_CREDENTIALS, this::credentials),
+        on(Route.ENCLAVE_CONTROL_KEYS, request -> Response.ok(controlKeys())),
+        on(Route.ENCLAVE_MEMBER, this::member),
+        on(Route.ENCLAVE_TOKEN, this::token),
+        on(Route.ENCLAVE_SIGNING_KEY, this::signingKey),
+        on(Route.ENCLAVE_REPLAY, this::replay),
+        on(Route.LIST_ENCLAVES, this::list),
+        on(
+            Route.REVOKE_ENCLAVE,
+            request ->
+                Response.change(
+                    enclaves.revoke(
+                        request.path("enclave_id").as(EnclaveId::new), request.adminsReason())),
+            "reason"));
+  }
+
+  private Response credentials(Request request) {
+    var id = request.field("enclave_id").as(EnclaveId::new);
+    var view = controlKeys();
+    replayBucket.ensure();
+    var grant = enclaves.issue(id, request.enclave());
+    view.put("enclave_id", id.value()).put("replay_bucket", PermissionTable.REPLAY_BUCKET);
+    view.set("routing", CredentialView.of(grant.routing(), backend.settings));
+    view.set("responding", CredentialView.of(grant.responding(), backend.settings));
+    view.set(
+        "replay",
+        CredentialView.of(grant.replay(), backend.settings)
+            .put("inbox_prefix", PermissionTable.replayInbox(id)));
+    return Response.ok(view);
+  }
+
+  private ObjectNode controlKeys() {
+    var published = backend.secrets.recheck(SecretName.CONTROL_PUBLIC, ControlKeys.Published.class);
+    return Json.object().putPOJO("control_signing_public_keys", published.keys());
+  }
+
+  private Response member(Request request) {
+    var member =
+        Member.existing(
+            backend
+                .members
+                .get(MemberHolder.key(memberId(request)))
+                .filter(found -> found.account() != null)
+                .orElse(null));
+    return Response.ok(
+        new MemberStanding(
+            member.id(), member.status(), requireNonNull(member.account()).serviceIds()));
+  }
+
+  private Response token(Request request) {
+    var member = memberId(request);
+    return Response.ok(
+        CredentialView.of(
+            issue.toEnclave(Inputs.tokenRequest(member, request)), member, backend.settings));
+  }
+
+  private Response signingKey(Request request) {
+    var registered =
+        scopedKeys.register(
+            memberId(request),
+            request.field("role").choice(ScopedKeys.Role.class),
+            request.field("public_key").as(text -> PublicNkey.parse(text, KeyRole.ACCOUNT)),
+            request.enclave());
+    return Response.change(
+        registered.confirmation(),
+        Json.object().put("account_public_key", registered.account().value()));
+  }
+
+  private Response replay(Request request) {
+    backend.audit.write(
+        AuditRecord.of(
+                AuditEvent.REPLAY_DETECTED,
+                backend.clock.instant(),
+                request.field("user_guid").memberId())
+            .with("event_id", request.field("event_id").as(SubjectToken::normalize))
+            .with("original_timestamp", request.field("original_timestamp").time())
+            .with("reported_by", request.enclave()));
+    return Response.ok(Map.of("recorded", true));
+  }
+
+  private Response list(Request request) {
+    return Response.list(
+        Page.of(enclaves.list(), request.page(), known -> known.id().value()).map(this::view));
+  }
+
+  private EnclaveView view(Enclaves.Known known) {
+    var enclave = known.enclave();
+    var status =
+        enclave.revokedAt() != null ? "revoked" : known.tokens().isEmpty() ? "expired" : "active";
+    return new EnclaveView(
+        known.id(),
+        status,
+        enclave.caller(),
+        enclave.createdAt(),
+        enclave.revokedAt(),
+        TokenView.of(known.tokens(), backend.clock.instant()));
+  }
+
+  private static MemberId memberId(Request request) {
+    return request.path("user_guid").memberId();
+  }
+}

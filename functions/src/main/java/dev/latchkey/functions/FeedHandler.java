@@ -1,0 +1,52 @@
+package dev.latchkey.functions;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.broadcast.Acknowledgments;
+import dev.latchkey.common.broadcast.Feed;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.http.Value;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.id.MemberId;
+import java.util.List;
+
+/** The receiving side of broadcasts: catching up and acknowledging. */
+public final class FeedHandler extends ApiFunction {
+  private final Feed feed;
+  private final Acknowledgments acknowledgments;
+
+  public FeedHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public FeedHandler(Backend backend) {
+    super(backend);
+    feed = backend.feed();
+    acknowledgments = backend.acknowledgments();
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(
+        on(Route.FEED, this::list),
+        on(Route.ENCLAVE_FEED, this::list),
+        on(Route.ACK, request -> acknowledge(request.member(), request)),
+        on(
+            Route.ENCLAVE_ACK,
+            request -> acknowledge(request.path("user_guid").memberId(), request)));
+  }
+
+  private Response list(Request request) {
+    return Response.list(
+        feed.list(request.query("since").orNull(Value::time), request.page())
+            .map(item -> Json.tree(item.broadcast()).put("signature", item.signature())));
+  }
+
+  private Response acknowledge(MemberId member, Request request) {
+    var id = request.path("broadcast_id").ownId();
+    acknowledgments.acknowledge(member, id);
+    return Response.ok(Json.object().put("broadcast_id", id).put("acknowledged", true));
+  }
+}

@@ -1,0 +1,28 @@
+package dev.latchkey.functions;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.attestation.PolicySource;
+import dev.latchkey.common.runtime.Aws;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.runtime.Settings;
+import software.amazon.awssdk.regions.Region;
+
+/** The backend as a function on Lambda makes it. */
+final class LambdaEnvironment {
+  private LambdaEnvironment() {}
+
+  /** Bad settings stop the function as it starts, and so fail the deployment. */
+  static Backend backend() {
+    var settings = Settings.from(System.getenv());
+    PolicySource.check(
+        settings.flag(Setting.REQUIRE_DEVICE_ATTESTATION),
+        settings.text(Setting.ATTESTATION_POLICY));
+    var region = System.getenv("AWS_REGION");
+    if (region == null) {
+      throw new Misconfigured("AWS_REGION is not set");
+    }
+    return new Backend(
+        settings, new Aws(client -> client.region(Region.of(region))), System.out::println);
+  }
+}

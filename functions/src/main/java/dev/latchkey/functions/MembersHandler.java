@@ -1,0 +1,98 @@
+package dev.latchkey.functions;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditLog;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.broadcast.Acknowledgments;
+import dev.latchkey.common.member.FindMembers;
+import dev.latchkey.common.member.ManageMembers;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.table.Page;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.functions.view.AuditView;
+import dev.latchkey.functions.view.MemberView;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.id.MemberId;
+import java.util.List;
+
+/** An admin's view of members, and the actions on a whole member. */
+public final class MembersHandler extends ApiFunction {
+  /** Keeps an export well within Lambda's 6 MB answer. */
+  private static final int MAX_EXPORTED_RECORDS = 5000;
+
+  private final FindMembers find;
+  private final ManageMembers manage;
+  private final Acknowledgments acknowledgments;
+
+  public MembersHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public MembersHandler(Backend backend) {
+    super(backend);
+    find =
+        new FindMembers(
+            backend.members, backend.convergence(backend.members), backend.table, backend.resolver);
+    manage = new ManageMembers(backend.members, backend.keyrings);
+    acknowledgments = backend.acknowledgments();
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(
+        on(Route.LIST_MEMBERS, this::list),
+        on(
+            Route.SHOW_MEMBER,
+            request -> Response.ok(MemberView.of(find.show(member(request)), backend))),
+        on(Route.EXPORT_MEMBER, this::export),
+        on(
+            Route.SUSPEND_MEMBER,
+            request -> Response.change(manage.suspend(member(request), request.adminsReason())),
+            "reason"),
+        on(
+            Route.RESUME_MEMBER,
+            request -> Response.change(manage.resume(member(request), request.adminsReason())),
+            "reason"),
+        on(
+            Route.ROTATE_MEMBER,
+            request -> Response.change(manage.rotate(member(request), request.adminsReason())),
+            "reason"),
+        on(Route.DELETE_MEMBER, this::delete, "reason"));
+  }
+
+  private Response list(Request request) {
+    var status = request.query("status").orNull(value -> value.choice(Member.Status.class));
+    return Response.list(
+        find.list(status, request.page()).map(found -> MemberView.of(found, backend)));
+  }
+
+  private Response export(Request request) {
+    var id = member(request);
+    var export = Json.tree(MemberView.of(find.show(id), backend));
+    acknowledgments.of(id).forEach(export.putArray("acknowledgments")::addPOJO);
+    var records =
+        backend.audit.list(
+            new AuditLog.Filter(id, null, null, null),
+            new Page.Request(null, MAX_EXPORTED_RECORDS));
+    records.items().stream().map(AuditView::of).forEach(export.putArray("audit")::add);
+    var now = backend.clock.instant();
+    backend.audit.write(AuditRecord.action(AuditEvent.MEMBER_EXPORTED, now, request.admin(), id));
+    return Response.ok(
+        export.put("audit_complete", records.next() == null).put("exported_at", now.toString()));
+  }
+
+  private Response delete(Request request) {
+    var id = member(request);
+    var confirmation = manage.delete(id, request.adminsReason());
+    acknowledgments.forget(id);
+    return Response.change(confirmation);
+  }
+
+  private static MemberId member(Request request) {
+    return request.path("user_guid").memberId();
+  }
+}

@@ -1,0 +1,66 @@
+package dev.latchkey.functions;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.enrollment.Bootstrap;
+import dev.latchkey.common.enrollment.Enrollee;
+import dev.latchkey.common.enrollment.EnrollmentTokens;
+import dev.latchkey.common.runtime.Lazy;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.functions.view.CredentialView;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Gives an authenticated phone its account and its first credential. */
+public final class NatsBootstrapHandler extends ApiFunction {
+  private final EnrollmentTokens tokens;
+  private final Lazy<AttestationStep> attestation;
+  private final Bootstrap bootstrap;
+
+  public NatsBootstrapHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public NatsBootstrapHandler(Backend backend) {
+    super(backend);
+    tokens = new EnrollmentTokens(backend.secrets, backend.settings, backend.clock);
+    attestation = new Lazy<>(() -> new AttestationStep(backend, tokens));
+    bootstrap =
+        new Bootstrap(
+            backend.members,
+            backend.resolver,
+            backend.keyrings,
+            backend.audit,
+            backend.limits,
+            backend.settings,
+            backend.clock);
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(on(Route.NATS_BOOTSTRAP, this::bootstrap));
+  }
+
+  private Response bootstrap(Request request) {
+    var enrollee = tokens.verify(request.bearerToken());
+    var userKey = Inputs.userKey(request.body());
+    var inline = request.field("device_attestation");
+    if (!backend.settings.flag(Setting.REQUIRE_DEVICE_ATTESTATION) || !inline.isPresent()) {
+      return Response.ok(credential(enrollee, userKey));
+    }
+    var attested = attestation.get().run(enrollee, inline);
+    return Response.ok(
+        credential(attested.enrollee(), userKey == null ? Inputs.userKey(inline) : userKey)
+            .put("enrollment_token", attested.token().token()));
+  }
+
+  private ObjectNode credential(Enrollee enrollee, @Nullable PublicNkey userKey) {
+    return CredentialView.of(
+        bootstrap.bootstrap(enrollee, userKey), enrollee.member(), backend.settings);
+  }
+}

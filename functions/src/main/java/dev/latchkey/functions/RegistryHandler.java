@@ -1,0 +1,156 @@
+package dev.latchkey.functions;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.registry.Catalogue;
+import dev.latchkey.common.registry.Directory;
+import dev.latchkey.common.registry.Domain;
+import dev.latchkey.common.registry.ManageServices;
+import dev.latchkey.common.registry.Profile;
+import dev.latchkey.common.registry.RegisterService;
+import dev.latchkey.common.registry.Service;
+import dev.latchkey.common.registry.ServiceKey;
+import dev.latchkey.common.registry.TxtRecords;
+import dev.latchkey.common.resolver.Outcome;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.functions.view.CredentialView;
+import dev.latchkey.functions.view.ServiceView;
+import dev.latchkey.protocol.id.ServiceId;
+import java.util.List;
+import java.util.Map;
+
+/** The catalogue and the registry of services, for admins. */
+public final class RegistryHandler extends ApiFunction {
+  private static final int MAX_NAME = 100;
+
+  private enum Method {
+    DNS_TXT,
+    SIGNATURE_CHALLENGE
+  }
+
+  private final Catalogue catalogue;
+  private final Directory directory;
+  private final RegisterService register;
+  private final ManageServices manage;
+
+  public RegistryHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public RegistryHandler(Backend backend) {
+    super(backend);
+    catalogue = backend.catalogue();
+    directory = backend.directory();
+    register =
+        new RegisterService(
+            backend.services, catalogue, backend.keyrings, backend.settings, backend.clock);
+    manage =
+        new ManageServices(
+            backend.services,
+            directory,
+            () -> new TxtRecords(backend.settings.text(Setting.DNS_RESOLVER)),
+            backend.clock);
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(
+        on(Route.ADD_TO_CATALOGUE, this::addToCatalogue, "service_id", "service_name", "category"),
+        on(Route.LIST_CATALOGUE, request -> Response.list(catalogue.list(request.page()))),
+        on(Route.REGISTER_SERVICE, this::register, "service_id", "domain", "public_key"),
+        on(Route.LIST_SERVICES, this::list),
+        on(
+            Route.SHOW_SERVICE,
+            request -> Response.ok(view(directory.get(Inputs.serviceId(request))))),
+        on(Route.UPDATE_SERVICE, this::update, "service_name", "category"),
+        on(Route.ATTEST_SERVICE, this::attest, "method", "signature"),
+        on(
+            Route.SUSPEND_SERVICE,
+            request -> render(manage.suspend(Inputs.serviceId(request), request.adminsReason())),
+            "reason"),
+        on(
+            Route.RESUME_SERVICE,
+            request -> render(manage.resume(Inputs.serviceId(request), request.adminsReason())),
+            "reason"),
+        on(Route.SERVICE_CREDENTIAL, this::newCredential, "revoke_previous"),
+        on(
+            Route.RETRY_DIRECTORY_EVENTS,
+            request ->
+                Response.ok(
+                    Map.of("retried_count", directory.retryFailed(request.admin()).size()))));
+  }
+
+  private Response addToCatalogue(Request request) {
+    var profile =
+        new Profile(
+            request.field("service_id").as(ServiceId::new),
+            request.field("service_name").text(MAX_NAME),
+            request.field("category").as(Profile::categoryOf));
+    catalogue.put(profile, request.admin());
+    return Response.ok(profile);
+  }
+
+  /** Always 200: a pending service is locked out whether or not the servers have heard of it. */
+  private Response register(Request request) {
+    var issued =
+        register.register(
+            request.field("service_id").as(ServiceId::new),
+            request.field("domain").as(Domain::new),
+            request.field("public_key").orNull(key -> key.as(ServiceKey::new)),
+            request.admin());
+    return Response.ok(withCredential(issued));
+  }
+
+  private Response newCredential(Request request) {
+    var issued =
+        register.newCredential(
+            Inputs.serviceId(request), request.field("revoke_previous").flag(), request.admin());
+    return Response.change(issued.confirmation(), withCredential(issued));
+  }
+
+  private Response list(Request request) {
+    var status = request.query("status").orNull(value -> value.choice(Service.Status.class));
+    return Response.list(
+        directory
+            .list(service -> status == null || service.status() == status, request.page())
+            .map(this::view));
+  }
+
+  private Response update(Request request) {
+    var name = request.field("service_name").orNull(value -> value.text(MAX_NAME));
+    var category = request.field("category").orNull(value -> value.as(Profile::categoryOf));
+    if (name == null && category == null) {
+      throw Refusal.invalid("the body", "needs service_name, category or both");
+    }
+    return Response.ok(
+        view(manage.update(Inputs.serviceId(request), name, category, request.admin())));
+  }
+
+  private Response attest(Request request) {
+    var id = Inputs.serviceId(request);
+    return render(
+        switch (request.field("method").choice(Method.class)) {
+          case DNS_TXT -> manage.attestByDns(id, request.admin());
+          case SIGNATURE_CHALLENGE ->
+              manage.attestBySignature(id, request.field("signature").base64(), request.admin());
+        });
+  }
+
+  private Response render(Outcome<Service> outcome) {
+    return Response.change(outcome.confirmation(), view(outcome.after()));
+  }
+
+  private ObjectNode withCredential(RegisterService.Issued issued) {
+    return view(issued.service())
+        .set("credential", CredentialView.of(issued.credential(), backend.settings));
+  }
+
+  private ObjectNode view(Service service) {
+    return ServiceView.forAdmin(service, backend.clock.instant());
+  }
+}

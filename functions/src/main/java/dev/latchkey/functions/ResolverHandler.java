@@ -1,0 +1,59 @@
+package dev.latchkey.functions;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.resolver.AccountLookup;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import java.util.List;
+import java.util.Optional;
+
+/** Account JWTs, for servers that use the URL resolver. */
+public final class ResolverHandler extends ApiFunction {
+  private final AccountLookup lookup;
+
+  public ResolverHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public ResolverHandler(Backend backend) {
+    super(backend);
+    lookup = backend.accountLookup();
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(
+        on(Route.RESOLVER_PROBE, request -> probed()), on(Route.RESOLVE_ACCOUNT, this::resolve));
+  }
+
+  /** The server's probe ends in a slash, which a gateway may match to either route. */
+  private Response resolve(Request request) {
+    var key = request.path("public_key").json().asText().strip();
+    if (key.isEmpty()) {
+      return probed();
+    }
+    return Response.text(
+        account(key)
+            .flatMap(lookup::jwt)
+            .orElseThrow(
+                () ->
+                    Refusal.notFound(
+                        "account_not_found", "there is no account with that public_key")));
+  }
+
+  private static Optional<PublicNkey> account(String key) {
+    try {
+      return Optional.of(new PublicNkey(key));
+    } catch (IllegalArgumentException notAKey) {
+      return Optional.empty();
+    }
+  }
+
+  private static Response probed() {
+    return Response.text("ok");
+  }
+}

@@ -1,0 +1,74 @@
+package dev.latchkey.functions;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.credential.RevokeToken;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.protocol.Json;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Revocation, by an admin or by the member. */
+public final class RevokeHandler extends ApiFunction {
+  private final RevokeToken revoke;
+
+  public RevokeHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public RevokeHandler(Backend backend) {
+    super(backend);
+    revoke = new RevokeToken(backend.members);
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(
+        on(
+            Route.REVOKE_TOKEN,
+            this::byAdmin,
+            "user_guid",
+            "token_id",
+            "user_public_key",
+            "all",
+            "reason"),
+        on(Route.DELETE_TOKEN, this::byMember));
+  }
+
+  private Response byAdmin(Request request) {
+    var member = request.field("user_guid").memberId();
+    var tokenId = request.field("token_id");
+    var key = request.field("user_public_key");
+    boolean all = request.field("all").flag();
+    if (Stream.of(tokenId.isPresent(), key.isPresent(), all).filter(given -> given).count() != 1) {
+      throw Refusal.invalid(
+          "the body", "needs exactly one of token_id, user_public_key and all: true");
+    }
+    var why = request.adminsReason();
+    if (all) {
+      return render(revoke.all(member, why));
+    }
+    return render(
+        key.isPresent()
+            ? revoke.byKey(member, key.userKey(), why)
+            : revoke.byId(member, tokenId.ownId(), why));
+  }
+
+  private Response byMember(Request request) {
+    var member = request.member();
+    return render(
+        revoke.byId(
+            member,
+            request.path("token_id").ownId(),
+            new Revocation(member.value(), null, backend.clock.instant())));
+  }
+
+  private static Response render(RevokeToken.Revoked revoked) {
+    return Response.change(
+        revoked.confirmation(), Json.object().put("revoked_count", revoked.count()));
+  }
+}

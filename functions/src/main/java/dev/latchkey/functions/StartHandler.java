@@ -1,0 +1,84 @@
+package dev.latchkey.functions;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.enrollment.CancelEnrollment;
+import dev.latchkey.common.enrollment.StartEnrollment;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.MemberHolder;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.functions.view.InvitationView;
+import dev.latchkey.functions.view.SessionView;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.Json;
+import java.time.Instant;
+import java.util.List;
+
+/** The member's side of enrollment: start, watch, cancel. */
+public final class StartHandler extends ApiFunction {
+  private record Started(
+      String sessionId,
+      String sessionToken,
+      String enrollmentCode,
+      Instant expiresAt,
+      String qrCodeData,
+      InvitationView qrData,
+      String deepLinkUrl) {}
+
+  private final StartEnrollment start;
+  private final CancelEnrollment cancel;
+
+  public StartHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public StartHandler(Backend backend) {
+    super(backend);
+    start = new StartEnrollment(backend.members, backend.secrets, backend.settings, backend.clock);
+    cancel = new CancelEnrollment(backend.members, backend.clock);
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(
+        on(Route.START, this::start),
+        on(Route.START_SESSION, this::start),
+        on(Route.ENROLLMENT_STATUS, this::status),
+        on(Route.CANCEL, request -> Response.change(cancel.cancel(request.member()))));
+  }
+
+  private Response start(Request request) {
+    var started = start.start(request.member(), Inputs.passwordHash(request));
+    var token = started.token();
+    var invitation = InvitationView.of(token, backend.settings);
+    var qrText = Json.write(invitation);
+    var link =
+        backend.settings.text(Setting.DEEP_LINK_BASE)
+            + "?data="
+            + Bytes.base64Url(qrText.getBytes(UTF_8));
+    return Response.ok(
+        new Started(
+            token.sessionId(),
+            token.text(),
+            started.code().reveal(),
+            started.expiresAt(),
+            qrText,
+            invitation,
+            link));
+  }
+
+  private Response status(Request request) {
+    return Response.ok(
+        SessionView.of(
+            backend
+                .members
+                .get(MemberHolder.key(request.member()))
+                .map(Member::session)
+                .orElseThrow(CancelEnrollment::noSession)));
+  }
+}

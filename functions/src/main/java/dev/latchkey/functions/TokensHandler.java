@@ -1,0 +1,98 @@
+package dev.latchkey.functions;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.credential.IssueToken;
+import dev.latchkey.common.credential.RefreshToken;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.MemberHolder;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.http.Request;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.functions.view.AccountView;
+import dev.latchkey.functions.view.CredentialView;
+import dev.latchkey.functions.view.TokenView;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A member's account and credentials. */
+public final class TokensHandler extends ApiFunction {
+  private record Status(
+      boolean hasAccount,
+      @Nullable AccountView account,
+      String natsEndpoint,
+      List<TokenView> activeTokens,
+      List<String> connectedServices) {}
+
+  private final IssueToken issue;
+  private final RefreshToken refresh;
+
+  public TokensHandler() {
+    this(LambdaEnvironment.backend());
+  }
+
+  public TokensHandler(Backend backend) {
+    super(backend);
+    issue = new IssueToken(backend.members, backend.keyrings, backend.settings, backend.clock);
+    refresh =
+        new RefreshToken(
+            backend.members, backend.keyrings, backend.limits, backend.settings, backend.clock);
+  }
+
+  @Override
+  protected List<Endpoint> endpoints() {
+    return List.of(
+        on(Route.ISSUE_TOKEN, this::issue),
+        on(Route.REFRESH_TOKEN, this::refresh),
+        on(Route.NATS_STATUS, this::status),
+        on(Route.NATS_ACCOUNT, this::account));
+  }
+
+  private Response issue(Request request) {
+    var member = request.member();
+    return Response.ok(
+        CredentialView.of(
+            issue.toMember(Inputs.tokenRequest(member, request)), member, backend.settings));
+  }
+
+  private Response refresh(Request request) {
+    var refreshed =
+        refresh.refresh(
+            new RefreshToken.Proof(
+                request.field("nats_jwt").token(1, 4096),
+                request.field("timestamp").number(),
+                request.field("signature").token(1, 128),
+                request.field("user_public_key").userKey()));
+    return Response.ok(
+        CredentialView.of(refreshed.credential(), refreshed.member(), backend.settings));
+  }
+
+  private Response status(Request request) {
+    var member = member(request);
+    var account = member.account();
+    var now = backend.clock.instant();
+    return Response.ok(
+        new Status(
+            account != null,
+            AccountView.of(member, backend.settings),
+            backend.settings.text(Setting.NATS_ENDPOINT),
+            account == null ? List.of() : TokenView.of(account.ledger().live(now), now),
+            account == null ? List.of() : account.serviceIds()));
+  }
+
+  private Response account(Request request) {
+    var member = member(request);
+    member.accountIf(Member.Status.ACTIVE, Member.Status.SUSPENDED);
+    return Response.ok(requireNonNull(AccountView.of(member, backend.settings)));
+  }
+
+  private Member member(Request request) {
+    return backend
+        .members
+        .get(MemberHolder.key(request.member()))
+        .orElse(Member.blank(request.member()));
+  }
+}

@@ -1,0 +1,155 @@
+package dev.latchkey.functions.http;
+
+import com.amazonaws.services.lambda.runtime.Context;
+import com.amazonaws.services.lambda.runtime.RequestStreamHandler;
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.nats.NatsUnavailable;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.runtime.Lazy;
+import dev.latchkey.common.runtime.Metric;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.common.runtime.Telemetry;
+import dev.latchkey.functions.route.Caller;
+import dev.latchkey.functions.route.LambdaFunction;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.protocol.Json;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import software.amazon.awssdk.awscore.exception.AwsServiceException;
+import software.amazon.awssdk.core.exception.SdkException;
+
+/** What every route shares: the caller's role, the body's conventions, errors, and one log line. */
+public abstract class ApiFunction implements RequestStreamHandler {
+  /**
+   * A route and its code.
+   *
+   * @param fields for an admin route, the only fields that its body may have
+   */
+  protected record Endpoint(Route route, Function<Request, Response> action, List<String> fields) {}
+
+  protected final Backend backend;
+  private final Lazy<Map<String, Endpoint>> endpoints;
+
+  protected ApiFunction(Backend backend) {
+    this.backend = backend;
+    this.endpoints =
+        new Lazy<>(
+            () ->
+                endpoints().stream()
+                    .collect(
+                        Collectors.toMap(
+                            endpoint -> endpoint.route().key(), endpoint -> endpoint)));
+  }
+
+  protected abstract List<Endpoint> endpoints();
+
+  protected static Endpoint on(Route route, Function<Request, Response> action, String... fields) {
+    return new Endpoint(route, action, List.of(fields));
+  }
+
+  @Override
+  public final void handleRequest(InputStream input, OutputStream output, Context context)
+      throws IOException {
+    long start = System.nanoTime();
+    var request = new Request(Json.read(input.readAllBytes()), backend.settings, backend.clock);
+    // Only the route's template is logged. Paths, queries, headers and bodies can all hold secrets.
+    var line =
+        backend
+            .telemetry
+            .line("request")
+            .with("request_id", request.id())
+            .with("route", request.routeKey());
+    var response = answer(request, line);
+    line.with("status", response.status())
+        .with("millis", (System.nanoTime() - start) / 1_000_000)
+        .write();
+    output.write(response.toEvent(request.id()));
+  }
+
+  private Response answer(Request request, Telemetry.Line line) {
+    try {
+      return serve(request, line);
+    } catch (Refusal refusal) {
+      return refuse(refusal, request, line);
+    } catch (NatsUnavailable e) {
+      return refuse(
+          Refusal.unavailable("nats_unavailable", "NATS cannot be reached; try again"),
+          request,
+          line.cause(e));
+    } catch (RuntimeException e) {
+      line.cause(e);
+      if (isOutage(e)) {
+        return refuse(
+            Refusal.unavailable(
+                "aws_unavailable",
+                "an AWS service did not answer; it is safe to repeat the request"),
+            request,
+            line);
+      }
+      return e instanceof Misconfigured
+          ? Response.failure(
+              "misconfigured",
+              "the service is not set up correctly; its log says how",
+              request.id())
+          : Response.failure(
+              "internal_error",
+              "something went wrong on our side; quote the request_id",
+              request.id());
+    }
+  }
+
+  private Response serve(Request request, Telemetry.Line line) {
+    var endpoint = endpoints.get().get(request.routeKey());
+    if (endpoint == null) {
+      throw Refusal.notFound("not_found", "there is no such route");
+    }
+    var route = endpoint.route();
+    line.with("caller", authorize(route.caller(), request));
+    try {
+      var body = request.body();
+      if (route.caller() == Caller.ADMIN) {
+        body.only(endpoint.fields());
+      }
+      return endpoint.action().apply(request);
+    } catch (Refusal refusal) {
+      if (route.caller().isOpen()
+          && (refusal.kind() == Refusal.Kind.UNAUTHENTICATED
+              || refusal.kind() == Refusal.Kind.NOT_FOUND)) {
+        if (route.function() != LambdaFunction.RESOLVER) {
+          line.count(Metric.AUTHENTICATION_FAILURES, 1);
+        }
+        backend.limits.failure(request.source(), route.name());
+      }
+      throw refusal;
+    }
+  }
+
+  /** Returns the caller's name for the log. */
+  private static String authorize(Caller caller, Request request) {
+    return switch (caller) {
+      case PUBLIC, ENROLLMENT -> request.source().address();
+      case MEMBER -> request.member().value();
+      case ADMIN -> request.admin();
+      case ENCLAVE -> request.enclave();
+    };
+  }
+
+  private static Response refuse(Refusal refusal, Request request, Telemetry.Line line) {
+    line.with("error", refusal.code());
+    return Response.refusal(refusal, request.id(), null);
+  }
+
+  /**
+   * A denied or malformed AWS call is a bug or a bad deployment, and must not pass for an outage.
+   */
+  private static boolean isOutage(RuntimeException e) {
+    return e instanceof AwsServiceException answered
+        ? answered.statusCode() >= 500 || answered.isThrottlingException()
+        : e instanceof SdkException;
+  }
+}

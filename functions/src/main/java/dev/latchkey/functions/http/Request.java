@@ -1,0 +1,101 @@
+package dev.latchkey.functions.http;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.ratelimit.Source;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.runtime.Lazy;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.common.table.Page;
+import dev.latchkey.protocol.id.MemberId;
+import java.time.Clock;
+import java.util.Locale;
+
+/** An API Gateway event in payload format 2.0. */
+public final class Request {
+  private static final int MAX_REASON = 200;
+
+  private final JsonNode event;
+  private final Identity identity;
+  private final Clock clock;
+  private final Lazy<ObjectNode> body;
+
+  Request(JsonNode event, Settings settings, Clock clock) {
+    this.event = event;
+    this.identity = new Identity(event.path("requestContext").path("authorizer"), settings);
+    this.clock = clock;
+    this.body =
+        new Lazy<>(
+            () ->
+                BodyParser.parse(
+                    event.path("body").asText(""), event.path("isBase64Encoded").asBoolean()));
+  }
+
+  public Value body() {
+    return new Value("", body.get());
+  }
+
+  public Value field(String name) {
+    return body().field(name);
+  }
+
+  public Value path(String name) {
+    return new Value(name, event.path("pathParameters").path(name));
+  }
+
+  /** An empty parameter, as a form sends it, counts as absent. */
+  public Value query(String name) {
+    var value = event.path("queryStringParameters").path(name);
+    return new Value(name, value.asText().isBlank() ? MissingNode.getInstance() : value);
+  }
+
+  public Value header(String name) {
+    return new Value(name, event.path("headers").path(name.toLowerCase(Locale.ROOT)));
+  }
+
+  public String bearerToken() {
+    var parts = header("Authorization").json().asText().strip().split("\\s+", 2);
+    if (parts.length != 2 || !parts[0].equalsIgnoreCase("bearer")) {
+      throw Refusal.unauthenticated(
+          "unauthenticated",
+          "this route needs the header Authorization: Bearer <enrollment_token>");
+    }
+    return parts[1];
+  }
+
+  public MemberId member() {
+    return identity.member();
+  }
+
+  public String admin() {
+    return identity.admin();
+  }
+
+  public String enclave() {
+    return identity.enclave();
+  }
+
+  /** The admin, with the optional {@code reason} of the body. */
+  public Revocation adminsReason() {
+    return new Revocation(admin(), field("reason").optionalText(MAX_REASON), clock.instant());
+  }
+
+  /** The peer as API Gateway saw it; no header can change it. */
+  public Source source() {
+    return new Source(event.path("requestContext").path("http").path("sourceIp").asText());
+  }
+
+  public Page.Request page() {
+    return Paging.request(query("cursor"), query("limit"));
+  }
+
+  public String id() {
+    return event.path("requestContext").path("requestId").asText();
+  }
+
+  String routeKey() {
+    return event.path("routeKey").asText();
+  }
+}

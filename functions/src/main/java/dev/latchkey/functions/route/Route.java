@@ -1,0 +1,112 @@
+package dev.latchkey.functions.route;
+
+import static dev.latchkey.functions.route.Caller.ADMIN;
+import static dev.latchkey.functions.route.Caller.ENCLAVE;
+import static dev.latchkey.functions.route.Caller.ENROLLMENT;
+import static dev.latchkey.functions.route.Caller.MEMBER;
+import static dev.latchkey.functions.route.Caller.PUBLIC;
+
+/**
+ * Every route, with its caller and the function that serves it. A test holds this equal to
+ * openapi.yaml.
+ */
+public enum Route {
+  // spotless:off
+  START                  ("POST /vault/enroll/start",                                    MEMBER,     LambdaFunction.START),
+  START_SESSION          ("POST /vault/enroll/session",                                  MEMBER,     LambdaFunction.START),
+  ENROLLMENT_STATUS      ("GET /vault/enroll/status",                                    MEMBER,     LambdaFunction.START),
+  CANCEL                 ("POST /vault/enroll/cancel",                                   MEMBER,     LambdaFunction.START),
+  SCAN                   ("POST /vault/enroll/scan",                                     PUBLIC,     LambdaFunction.AUTHENTICATE),
+  RESOLVE_CODE           ("POST /vault/enroll/resolve-code",                             PUBLIC,     LambdaFunction.AUTHENTICATE),
+  AUTHENTICATE           ("POST /vault/enroll/authenticate",                             PUBLIC,     LambdaFunction.AUTHENTICATE),
+  ATTEST_DEVICE          ("POST /vault/enroll/device-attestation",                       ENROLLMENT, LambdaFunction.DEVICE_ATTESTATION),
+  NATS_BOOTSTRAP         ("POST /vault/enroll/nats-bootstrap",                           ENROLLMENT, LambdaFunction.NATS_BOOTSTRAP),
+  FINALIZE               ("POST /vault/enroll/finalize",                                 ENROLLMENT, LambdaFunction.FINALIZE),
+
+  ISSUE_TOKEN            ("POST /vault/nats/token",                                      MEMBER,     LambdaFunction.TOKENS),
+  REFRESH_TOKEN          ("POST /vault/nats/token/refresh",                              PUBLIC,     LambdaFunction.TOKENS),
+  NATS_STATUS            ("GET /vault/nats/status",                                      MEMBER,     LambdaFunction.TOKENS),
+  NATS_ACCOUNT           ("POST /vault/nats/account",                                    MEMBER,     LambdaFunction.TOKENS),
+  DELETE_TOKEN           ("DELETE /vault/nats/token/{token_id}",                         MEMBER,     LambdaFunction.REVOKE),
+  DIRECTORY              ("GET /vault/directory",                                        MEMBER,     LambdaFunction.DIRECTORY),
+  CONNECT_SERVICE        ("PUT /vault/services/{service_id}",                            MEMBER,     LambdaFunction.DIRECTORY),
+  DISCONNECT_SERVICE     ("DELETE /vault/services/{service_id}",                         MEMBER,     LambdaFunction.DIRECTORY),
+  FEED                   ("GET /vault/broadcasts",                                       MEMBER,     LambdaFunction.FEED),
+  ACK                    ("POST /vault/broadcasts/{broadcast_id}/ack",                   MEMBER,     LambdaFunction.FEED),
+
+  REVOKE_TOKEN           ("POST /admin/nats/revoke-token",                               ADMIN,      LambdaFunction.REVOKE),
+  LIST_MEMBERS           ("GET /admin/members",                                          ADMIN,      LambdaFunction.MEMBERS),
+  SHOW_MEMBER            ("GET /admin/members/{user_guid}",                              ADMIN,      LambdaFunction.MEMBERS),
+  EXPORT_MEMBER          ("GET /admin/members/{user_guid}/export",                       ADMIN,      LambdaFunction.MEMBERS),
+  SUSPEND_MEMBER         ("POST /admin/members/{user_guid}/suspend",                     ADMIN,      LambdaFunction.MEMBERS),
+  RESUME_MEMBER          ("POST /admin/members/{user_guid}/resume",                      ADMIN,      LambdaFunction.MEMBERS),
+  ROTATE_MEMBER          ("POST /admin/members/{user_guid}/rotate",                      ADMIN,      LambdaFunction.MEMBERS),
+  DELETE_MEMBER          ("DELETE /admin/members/{user_guid}",                           ADMIN,      LambdaFunction.MEMBERS),
+  AUDIT                  ("GET /admin/audit",                                            ADMIN,      LambdaFunction.AUDIT),
+  SEND_BROADCAST         ("POST /admin/broadcasts",                                      ADMIN,      LambdaFunction.BROADCAST),
+  LIST_BROADCASTS        ("GET /admin/broadcasts",                                       ADMIN,      LambdaFunction.BROADCAST),
+  SHOW_BROADCAST         ("GET /admin/broadcasts/{broadcast_id}",                        ADMIN,      LambdaFunction.BROADCAST),
+  CANCEL_BROADCAST       ("DELETE /admin/broadcasts/{broadcast_id}",                     ADMIN,      LambdaFunction.BROADCAST),
+  RETRY_BROADCAST        ("POST /admin/broadcasts/{broadcast_id}/retry",                 ADMIN,      LambdaFunction.BROADCAST),
+  SEND_COMMAND           ("POST /admin/control/commands",                                ADMIN,      LambdaFunction.COMMANDS),
+  CONTROL_TOKEN          ("POST /admin/nats/control-token",                              ADMIN,      LambdaFunction.CONTROL_TOKENS),
+  REVOKE_CONTROL_TOKEN   ("DELETE /admin/nats/control-token/{token_id}",                 ADMIN,      LambdaFunction.CONTROL_TOKENS),
+  LIST_ENCLAVES          ("GET /admin/enclaves",                                         ADMIN,      LambdaFunction.ENCLAVES),
+  REVOKE_ENCLAVE         ("DELETE /admin/enclaves/{enclave_id}",                         ADMIN,      LambdaFunction.ENCLAVES),
+  ADD_TO_CATALOGUE       ("POST /admin/supported-services",                              ADMIN,      LambdaFunction.REGISTRY),
+  LIST_CATALOGUE         ("GET /admin/supported-services",                               ADMIN,      LambdaFunction.REGISTRY),
+  REGISTER_SERVICE       ("POST /admin/service-registry",                                ADMIN,      LambdaFunction.REGISTRY),
+  LIST_SERVICES          ("GET /admin/service-registry",                                 ADMIN,      LambdaFunction.REGISTRY),
+  SHOW_SERVICE           ("GET /admin/service-registry/{service_id}",                    ADMIN,      LambdaFunction.REGISTRY),
+  UPDATE_SERVICE         ("PATCH /admin/service-registry/{service_id}",                  ADMIN,      LambdaFunction.REGISTRY),
+  ATTEST_SERVICE         ("POST /admin/service-registry/{service_id}/attest",            ADMIN,      LambdaFunction.REGISTRY),
+  SUSPEND_SERVICE        ("POST /admin/service-registry/{service_id}/suspend",           ADMIN,      LambdaFunction.REGISTRY),
+  RESUME_SERVICE         ("POST /admin/service-registry/{service_id}/resume",            ADMIN,      LambdaFunction.REGISTRY),
+  SERVICE_CREDENTIAL     ("POST /admin/service-registry/{service_id}/credentials",       ADMIN,      LambdaFunction.REGISTRY),
+  RETRY_DIRECTORY_EVENTS ("POST /admin/directory-events/retry",                          ADMIN,      LambdaFunction.REGISTRY),
+
+  ENCLAVE_CREDENTIALS    ("POST /enclave/credentials",                                   ENCLAVE,    LambdaFunction.ENCLAVES),
+  ENCLAVE_CONTROL_KEYS   ("GET /enclave/control-keys",                                   ENCLAVE,    LambdaFunction.ENCLAVES),
+  ENCLAVE_MEMBER         ("GET /enclave/members/{user_guid}",                            ENCLAVE,    LambdaFunction.ENCLAVES),
+  ENCLAVE_TOKEN          ("POST /enclave/members/{user_guid}/tokens",                    ENCLAVE,    LambdaFunction.ENCLAVES),
+  ENCLAVE_SIGNING_KEY    ("POST /enclave/members/{user_guid}/signing-keys",              ENCLAVE,    LambdaFunction.ENCLAVES),
+  ENCLAVE_REPLAY         ("POST /enclave/replays",                                       ENCLAVE,    LambdaFunction.ENCLAVES),
+  ENCLAVE_FEED           ("GET /enclave/broadcasts",                                     ENCLAVE,    LambdaFunction.FEED),
+  ENCLAVE_ACK            ("POST /enclave/members/{user_guid}/broadcasts/{broadcast_id}/ack", ENCLAVE, LambdaFunction.FEED),
+
+  RESOLVER_PROBE         ("GET /nats/jwt/v1/accounts",                                   PUBLIC,     LambdaFunction.RESOLVER),
+  RESOLVE_ACCOUNT        ("GET /nats/jwt/v1/accounts/{public_key}",                      PUBLIC,     LambdaFunction.RESOLVER),
+  HEALTH                 ("GET /health",                                                 PUBLIC,     LambdaFunction.HEALTH);
+  // spotless:on
+
+  private final String key;
+  private final Caller caller;
+  private final LambdaFunction function;
+
+  Route(String key, Caller caller, LambdaFunction function) {
+    this.key = key;
+    this.caller = caller;
+    this.function = function;
+  }
+
+  /** API Gateway's route key: the method, a space and the path. */
+  public String key() {
+    return key;
+  }
+
+  public String method() {
+    return key.substring(0, key.indexOf(' '));
+  }
+
+  public String path() {
+    return key.substring(key.indexOf(' ') + 1);
+  }
+
+  public Caller caller() {
+    return caller;
+  }
+
+  public LambdaFunction function() {
+    return function;
+  }
+}

@@ -1,0 +1,57 @@
+package dev.latchkey.functions.view;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.member.FindMembers;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.ScopedKeys;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A member as an admin sees them. */
+public record MemberView(
+    MemberId userGuid,
+    Member.Status status,
+    @Nullable AccountView account,
+    @Nullable SessionView enrollment,
+    List<TokenView> tokens,
+    List<String> connectedServices,
+    Map<ScopedKeys.Role, PublicNkey> signingKeys,
+    List<PublicNkey> revokedPublicKeys,
+    Nats nats) {
+
+  /**
+   * Whether every expected server has the stored account.
+   *
+   * @param pendingSince set while the sweeper has yet to push the last change once more
+   */
+  public record Nats(
+      boolean inStep, int serversConfirmed, int serversExpected, @Nullable Instant pendingSince) {}
+
+  public static MemberView of(FindMembers.Found found, Backend backend) {
+    var member = found.member();
+    var account = member.account();
+    var session = member.session();
+    var scoped = account == null ? ScopedKeys.NONE : account.scoped();
+    var confirmation = found.standing().confirmation();
+    return new MemberView(
+        member.id(),
+        member.status(),
+        AccountView.of(member, backend.settings),
+        session == null ? null : SessionView.of(session),
+        account == null
+            ? List.of()
+            : TokenView.of(account.ledger().tokens(), backend.clock.instant()),
+        account == null ? List.of() : account.serviceIds(),
+        scoped.keys(),
+        scoped.revoked().stream().map(ScopedKeys.Revoked::user).toList(),
+        new Nats(
+            confirmation.complete(),
+            confirmation.servers(),
+            backend.resolver.expectedServers(),
+            found.standing().pendingSince()));
+  }
+}

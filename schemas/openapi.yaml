@@ -1,0 +1,1814 @@
+openapi: 3.1.0
+info:
+  title: Latchkey
+  version: 1.0.0
+  description: Enrollment and NATS credentials. docs/api.md gives the conventions that hold on every route.
+
+paths:
+
+  /vault/enroll/start:
+    post:
+      operationId: start
+      summary: Start an enrollment, in place of any unfinished one
+      security: [{member: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password_hash: {type: string, maxLength: 1024, description: 'If given, authenticate must present the same.'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Started'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/session:
+    post:
+      operationId: start_session
+      summary: The same as /vault/enroll/start
+      security: [{member: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password_hash: {type: string, maxLength: 1024, description: 'If given, authenticate must present the same.'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Started'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/status:
+    get:
+      operationId: enrollment_status
+      summary: How far the member's enrollment has got
+      security: [{member: []}]
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Session'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/cancel:
+    post:
+      operationId: cancel
+      summary: Cancel an unfinished enrollment
+      security: [{member: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/scan:
+    post:
+      operationId: scan
+      summary: Note that the QR code was scanned
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [session_token]
+              properties:
+                session_token: {type: string}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [status]
+                properties:
+                  status: {type: string, enum: [PENDING]}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/resolve-code:
+    post:
+      operationId: resolve_code
+      summary: Exchange a typed code for what the QR code holds
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [enrollment_code, device_id, device_type]
+              properties:
+                enrollment_code: {type: string}
+                device_id: {type: string, minLength: 8, maxLength: 128}
+                device_type: {type: string, enum: [android, ios]}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Invitation'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/authenticate:
+    post:
+      operationId: authenticate
+      summary: Claim the session for one device
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [session_token, device_id, device_type]
+              properties:
+                session_token: {type: string}
+                device_id: {type: string, minLength: 8, maxLength: 128}
+                device_type: {type: string, enum: [android, ios]}
+                device_name: {type: string, maxLength: 128}
+                password_hash: {type: string}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [enrollment_token, token_type, expires_in, expires_at, enrollment_session_id, user_guid, attestation_challenge]
+                properties:
+                  enrollment_token: {type: string}
+                  token_type: {type: string, enum: [Bearer]}
+                  expires_in: {type: integer, minimum: 0}
+                  expires_at: {$ref: '#/components/schemas/Time'}
+                  enrollment_session_id: {type: string}
+                  user_guid: {$ref: '#/components/schemas/Id'}
+                  attestation_challenge: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/device-attestation:
+    post:
+      operationId: attest_device
+      summary: Prove that the phone and the app are genuine
+      security: [{enrollment: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Attestation'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [status, enrollment_token, token_type, expires_in, expires_at, device_attestation_hash]
+                properties:
+                  status: {type: string, enum: [DEVICE_ATTESTED]}
+                  enrollment_token: {type: string}
+                  token_type: {type: string, enum: [Bearer]}
+                  expires_in: {type: integer, minimum: 0}
+                  expires_at: {$ref: '#/components/schemas/Time'}
+                  device_attestation_hash: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/nats-bootstrap:
+    post:
+      operationId: nats_bootstrap
+      summary: Get the account and its first credential; three per session in 15 minutes
+      security: [{enrollment: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                user_public_key: {$ref: '#/components/schemas/UserKey'}
+                device_attestation: {$ref: '#/components/schemas/Attestation'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/BootstrapCredential'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/enroll/finalize:
+    post:
+      operationId: finalize
+      summary: Make the account active
+      security: [{enrollment: []}]
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [status, vault_status]
+                properties:
+                  status: {type: string, enum: [enrolled]}
+                  vault_status: {type: string, enum: [ENCLAVE_READY]}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/nats/token:
+    post:
+      operationId: issue_token
+      summary: Get an app or vault credential; refused where attestation is required
+      security: [{member: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/TokenRequest'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/MemberCredential'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/nats/token/refresh:
+    post:
+      operationId: refresh_token
+      summary: Exchange proof of a live credential for a new one
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [nats_jwt, timestamp, signature, user_public_key]
+              properties:
+                nats_jwt: {type: string}
+                timestamp: {type: integer, minimum: 0, description: 'Epoch seconds, within five minutes.'}
+                signature: {type: string, description: 'Base64url, by the old key, over the lines latchkey-refresh, nats_jwt, timestamp and user_public_key
+                    joined by LF.'}
+                user_public_key: {$ref: '#/components/schemas/UserKey'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/MemberCredential'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/nats/status:
+    get:
+      operationId: nats_status
+      summary: The member's account and live tokens
+      security: [{member: []}]
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [has_account, nats_endpoint, active_tokens, connected_services]
+                properties:
+                  has_account: {type: boolean}
+                  account: {$ref: '#/components/schemas/Account'}
+                  nats_endpoint: {type: string}
+                  active_tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+                  connected_services: {type: array, items: {$ref: '#/components/schemas/Id'}}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/nats/account:
+    post:
+      operationId: nats_account
+      summary: The enrolled member's account
+      security: [{member: []}]
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Account'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/nats/token/{token_id}:
+    delete:
+      operationId: delete_token
+      summary: Revoke one of the member's own tokens, and all refreshed from it
+      security: [{member: []}]
+      parameters:
+        - {$ref: '#/components/parameters/token_id'}
+      responses:
+        '200':
+          description: Enforced.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Revoked'}
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Revoked'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/directory:
+    get:
+      operationId: directory
+      summary: The active services
+      security: [{member: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+        - {name: category, in: query, schema: {$ref: '#/components/schemas/Id'}}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/DirectoryEntry'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/services/{service_id}:
+    put:
+      operationId: connect_service
+      summary: Let a service reach the member's vault
+      security: [{member: []}]
+      parameters:
+        - {$ref: '#/components/parameters/service_id'}
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+    delete:
+      operationId: disconnect_service
+      summary: Shut a service out
+      security: [{member: []}]
+      parameters:
+        - {$ref: '#/components/parameters/service_id'}
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/broadcasts:
+    get:
+      operationId: feed
+      summary: Sent broadcasts, oldest first
+      security: [{member: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+        - {name: since, in: query, schema: {$ref: '#/components/schemas/Time', description: Exclusive.}}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/SentBroadcast'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /vault/broadcasts/{broadcast_id}/ack:
+    post:
+      operationId: ack
+      summary: Acknowledge a broadcast
+      security: [{member: []}]
+      parameters:
+        - {$ref: '#/components/parameters/broadcast_id'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Acknowledged'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/nats/revoke-token:
+    post:
+      operationId: revoke_token
+      summary: Revoke by exactly one of token_id, user_public_key and all
+      security: [{admin: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [user_guid]
+              properties:
+                user_guid: {$ref: '#/components/schemas/Id'}
+                token_id: {type: string}
+                user_public_key: {$ref: '#/components/schemas/UserKey'}
+                all: {type: boolean, description: Every token that the backend issued; also ends an unfinished enrollment.}
+                reason: {type: string, maxLength: 200}
+              additionalProperties: false
+      responses:
+        '200':
+          description: Enforced.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Revoked'}
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Revoked'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/members:
+    get:
+      operationId: list_members
+      summary: Members with an account, by GUID
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+        - {name: status, in: query, schema: {type: string, enum: [none, enrolling, active, suspended]}}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Member'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/members/{user_guid}:
+    get:
+      operationId: show_member
+      summary: A member, and whether NATS is in step now
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Member'}
+        default: {$ref: '#/components/responses/Error'}
+    delete:
+      operationId: delete_member
+      summary: Remove the account and forget the member; audit records stay
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Reason'}
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/members/{user_guid}/export:
+    get:
+      operationId: export_member
+      summary: All data held on a member
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Export'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/members/{user_guid}/suspend:
+    post:
+      operationId: suspend_member
+      summary: Drop and refuse every connection until resumed
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Reason'}
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/members/{user_guid}/resume:
+    post:
+      operationId: resume_member
+      summary: Let unexpired credentials connect again
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Reason'}
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/members/{user_guid}/rotate:
+    post:
+      operationId: rotate_member
+      summary: Replace every signing key, which ends every credential
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Reason'}
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/audit:
+    get:
+      operationId: audit
+      summary: Audit records, newest first
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+        - {name: user_guid, in: query, schema: {$ref: '#/components/schemas/Id'}}
+        - {name: event, in: query, schema: {$ref: '#/components/schemas/AuditEvent'}}
+        - {name: since, in: query, schema: {$ref: '#/components/schemas/Time', description: Inclusive.}}
+        - {name: until, in: query, schema: {$ref: '#/components/schemas/Time', description: Inclusive.}}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/AuditRecord'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/broadcasts:
+    post:
+      operationId: send_broadcast
+      summary: Send a broadcast, now or at send_at
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/IdempotencyKey'}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [type, priority, title, message]
+              properties:
+                type: {type: string, enum: [system_announcement, security_alert, admin_message]}
+                priority: {type: string, enum: [normal, high, critical]}
+                title: {type: string, maxLength: 100}
+                message: {type: string, maxLength: 2000}
+                send_at: {$ref: '#/components/schemas/Time', description: Within a year. A time that has passed means now.}
+              additionalProperties: false
+      responses:
+        '200':
+          description: Sent, or at rest.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Broadcast'}
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Broadcast'}
+        default: {$ref: '#/components/responses/Error'}
+    get:
+      operationId: list_broadcasts
+      summary: Broadcasts, newest first
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+        - {name: status, in: query, schema: {type: string, enum: [scheduled, queued, sent, failed, cancelled]}}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Broadcast'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/broadcasts/{broadcast_id}:
+    get:
+      operationId: show_broadcast
+      summary: A broadcast
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/broadcast_id'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Broadcast'}
+        default: {$ref: '#/components/responses/Error'}
+    delete:
+      operationId: cancel_broadcast
+      summary: Cancel a broadcast that has not gone out
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/broadcast_id'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Broadcast'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/broadcasts/{broadcast_id}/retry:
+    post:
+      operationId: retry_broadcast
+      summary: Try a failed or queued broadcast again now
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/broadcast_id'}
+      responses:
+        '200':
+          description: Sent, or at rest.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Broadcast'}
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Broadcast'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/control/commands:
+    post:
+      operationId: send_command
+      summary: Sign and send a control command, and gather the replies
+      security: [{admin: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [command, target]
+              properties:
+                command: {type: string}
+                target:
+                  type: object
+                  required: [type]
+                  properties:
+                    type: {type: string, enum: [global, enclave, user]}
+                    id: {$ref: '#/components/schemas/Id'}
+                  additionalProperties: false
+                params: {type: object}
+              additionalProperties: false
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [command_id, status, replies]
+                properties:
+                  command_id: {type: string}
+                  status: {type: string, enum: [delivered, no_reply, no_active_session]}
+                  replies: {type: array, items: {type: object, required: [enclave_id, status], properties: {enclave_id: {type: string}, status: {type: string},
+                        result: {}}, additionalProperties: false}}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/nats/control-token:
+    post:
+      operationId: control_token
+      summary: A credential for the enclaves' control subjects, or for one member's
+      security: [{admin: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                user_guid: {$ref: '#/components/schemas/Id'}
+              additionalProperties: false
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Credential'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/nats/control-token/{token_id}:
+    delete:
+      operationId: revoke_control_token
+      summary: Revoke a control credential
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/token_id'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Reason'}
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/enclaves:
+    get:
+      operationId: list_enclaves
+      summary: Enclaves, by id
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Enclave'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/enclaves/{enclave_id}:
+    delete:
+      operationId: revoke_enclave
+      summary: Revoke an enclave's credentials, and refuse its id
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/enclave_id'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Reason'}
+      responses:
+        '200': {$ref: '#/components/responses/Enforced'}
+        '202': {$ref: '#/components/responses/NotYetEnforced'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/supported-services:
+    post:
+      operationId: add_to_catalogue
+      summary: Add a service to the catalogue, or correct its entry
+      security: [{admin: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Profile'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Profile'}
+        default: {$ref: '#/components/responses/Error'}
+    get:
+      operationId: list_catalogue
+      summary: The catalogue, by id
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Profile'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/service-registry:
+    post:
+      operationId: register_service
+      summary: Register a service; again while pending, for a new challenge
+      security: [{admin: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [service_id, domain]
+              properties:
+                service_id: {$ref: '#/components/schemas/Id'}
+                domain: {type: string}
+                public_key: {type: string, description: 'Raw Ed25519, in base64.'}
+              additionalProperties: false
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [service_id, service_name, category, domain, status, updated_at, created_at, account_public_key, tokens, credential]
+                properties:
+                  service_id: {$ref: '#/components/schemas/Id'}
+                  service_name: {type: string, maxLength: 100}
+                  category: {$ref: '#/components/schemas/Id', description: Kept in lower case.}
+                  domain: {type: string}
+                  status: {type: string, enum: [pending, active, suspended]}
+                  updated_at: {$ref: '#/components/schemas/Time'}
+                  created_at: {$ref: '#/components/schemas/Time'}
+                  account_public_key: {$ref: '#/components/schemas/AccountKey'}
+                  tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+                  public_key: {type: string}
+                  challenge: {type: string, description: Until it is used.}
+                  challenge_expires_at: {$ref: '#/components/schemas/Time'}
+                  dns_record:
+                    type: object
+                    required: [name, value]
+                    properties:
+                      name: {type: string}
+                      value: {type: string}
+                    additionalProperties: false
+                  credential: {$ref: '#/components/schemas/Credential'}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+    get:
+      operationId: list_services
+      summary: Registered services, by id
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+        - {name: status, in: query, schema: {type: string, enum: [pending, active, suspended]}}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/Service'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/service-registry/{service_id}:
+    get:
+      operationId: show_service
+      summary: A registered service
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/service_id'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Service'}
+        default: {$ref: '#/components/responses/Error'}
+    patch:
+      operationId: update_service
+      summary: Change a service's profile
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/service_id'}
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                service_name: {type: string, maxLength: 100}
+                category: {$ref: '#/components/schemas/Id'}
+              additionalProperties: false
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Service'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/service-registry/{service_id}/attest:
+    post:
+      operationId: attest_service
+      summary: Check the answer to the challenge, and activate the service
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/service_id'}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [method]
+              properties:
+                method: {type: string, enum: [dns_txt, signature_challenge]}
+                signature: {type: string, description: 'Base64, over the challenge''s text.'}
+              additionalProperties: false
+      responses:
+        '200':
+          description: Enforced.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ServiceChange'}
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ServiceChange'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/service-registry/{service_id}/suspend:
+    post:
+      operationId: suspend_service
+      summary: Drop and refuse the service's connections
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/service_id'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Reason'}
+      responses:
+        '200':
+          description: Enforced.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ServiceChange'}
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ServiceChange'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/service-registry/{service_id}/resume:
+    post:
+      operationId: resume_service
+      summary: Let a suspended service connect again
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/service_id'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Reason'}
+      responses:
+        '200':
+          description: Enforced.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ServiceChange'}
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ServiceChange'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/service-registry/{service_id}/credentials:
+    post:
+      operationId: service_credential
+      summary: A new credential for the service
+      security: [{admin: []}]
+      parameters:
+        - {$ref: '#/components/parameters/service_id'}
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                revoke_previous: {type: boolean}
+              additionalProperties: false
+      responses:
+        '200':
+          description: Enforced.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [service_id, service_name, category, domain, status, updated_at, created_at, account_public_key, tokens, enforced, servers_confirmed,
+                  credential]
+                properties:
+                  service_id: {$ref: '#/components/schemas/Id'}
+                  service_name: {type: string, maxLength: 100}
+                  category: {$ref: '#/components/schemas/Id', description: Kept in lower case.}
+                  domain: {type: string}
+                  status: {type: string, enum: [pending, active, suspended]}
+                  updated_at: {$ref: '#/components/schemas/Time'}
+                  created_at: {$ref: '#/components/schemas/Time'}
+                  account_public_key: {$ref: '#/components/schemas/AccountKey'}
+                  tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+                  public_key: {type: string}
+                  challenge: {type: string, description: Until it is used.}
+                  challenge_expires_at: {$ref: '#/components/schemas/Time'}
+                  dns_record:
+                    type: object
+                    required: [name, value]
+                    properties:
+                      name: {type: string}
+                      value: {type: string}
+                    additionalProperties: false
+                  enforced: {type: boolean}
+                  servers_confirmed: {type: integer, minimum: 0}
+                  credential: {$ref: '#/components/schemas/Credential'}
+                additionalProperties: false
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [service_id, service_name, category, domain, status, updated_at, created_at, account_public_key, tokens, enforced, servers_confirmed,
+                  credential]
+                properties:
+                  service_id: {$ref: '#/components/schemas/Id'}
+                  service_name: {type: string, maxLength: 100}
+                  category: {$ref: '#/components/schemas/Id', description: Kept in lower case.}
+                  domain: {type: string}
+                  status: {type: string, enum: [pending, active, suspended]}
+                  updated_at: {$ref: '#/components/schemas/Time'}
+                  created_at: {$ref: '#/components/schemas/Time'}
+                  account_public_key: {$ref: '#/components/schemas/AccountKey'}
+                  tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+                  public_key: {type: string}
+                  challenge: {type: string, description: Until it is used.}
+                  challenge_expires_at: {$ref: '#/components/schemas/Time'}
+                  dns_record:
+                    type: object
+                    required: [name, value]
+                    properties:
+                      name: {type: string}
+                      value: {type: string}
+                    additionalProperties: false
+                  enforced: {type: boolean}
+                  servers_confirmed: {type: integer, minimum: 0}
+                  credential: {$ref: '#/components/schemas/Credential'}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /admin/directory-events/retry:
+    post:
+      operationId: retry_directory_events
+      summary: Try every failed directory event again
+      security: [{admin: []}]
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [retried_count]
+                properties:
+                  retried_count: {type: integer, minimum: 0}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /enclave/credentials:
+    post:
+      operationId: enclave_credentials
+      summary: An enclave's three credentials; earlier ones stay valid
+      security: [{enclave: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [enclave_id]
+              properties:
+                enclave_id: {$ref: '#/components/schemas/Id'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [enclave_id, routing, responding, replay, replay_bucket, control_signing_public_keys]
+                properties:
+                  enclave_id: {$ref: '#/components/schemas/Id'}
+                  routing: {$ref: '#/components/schemas/Credential'}
+                  responding: {$ref: '#/components/schemas/Credential'}
+                  replay: {$ref: '#/components/schemas/Credential'}
+                  replay_bucket: {type: string}
+                  control_signing_public_keys: {type: array, items: {type: string}, description: Base64 SPKI DER. More than one during a rotation.}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /enclave/control-keys:
+    get:
+      operationId: enclave_control_keys
+      summary: The keys that sign commands and broadcasts
+      security: [{enclave: []}]
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [control_signing_public_keys]
+                properties:
+                  control_signing_public_keys: {type: array, items: {type: string}, description: Base64 SPKI DER. More than one during a rotation.}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /enclave/members/{user_guid}:
+    get:
+      operationId: enclave_member
+      summary: A member's standing
+      security: [{enclave: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [user_guid, status, connected_services]
+                properties:
+                  user_guid: {$ref: '#/components/schemas/Id'}
+                  status: {type: string, enum: [none, enrolling, active, suspended]}
+                  connected_services: {type: array, items: {$ref: '#/components/schemas/Id'}}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /enclave/members/{user_guid}/tokens:
+    post:
+      operationId: enclave_token
+      summary: A credential for a member, also one who is still enrolling
+      security: [{enclave: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/TokenRequest'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/MemberCredential'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /enclave/members/{user_guid}/signing-keys:
+    post:
+      operationId: enclave_signing_key
+      summary: Register the vault's key for a role, in place of any other
+      security: [{enclave: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [role, public_key]
+              properties:
+                role: {type: string, enum: [connection, caller]}
+                public_key: {$ref: '#/components/schemas/AccountKey'}
+      responses:
+        '200':
+          description: Enforced.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [enforced, servers_confirmed, account_public_key]
+                properties:
+                  enforced: {type: boolean}
+                  servers_confirmed: {type: integer, minimum: 0}
+                  account_public_key: {$ref: '#/components/schemas/AccountKey'}
+                additionalProperties: false
+        '202':
+          description: Stored; it reaches NATS later.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [enforced, servers_confirmed, account_public_key]
+                properties:
+                  enforced: {type: boolean}
+                  servers_confirmed: {type: integer, minimum: 0}
+                  account_public_key: {$ref: '#/components/schemas/AccountKey'}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /enclave/replays:
+    post:
+      operationId: enclave_replay
+      summary: Report a replayed request for the audit log
+      security: [{enclave: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [event_id, user_guid, original_timestamp]
+              properties:
+                event_id: {$ref: '#/components/schemas/Id'}
+                user_guid: {$ref: '#/components/schemas/Id'}
+                original_timestamp: {$ref: '#/components/schemas/Time'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [recorded]
+                properties:
+                  recorded: {const: true}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /enclave/broadcasts:
+    get:
+      operationId: enclave_feed
+      summary: Sent broadcasts, oldest first
+      security: [{enclave: []}]
+      parameters:
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/limit'}
+        - {name: since, in: query, schema: {$ref: '#/components/schemas/Time', description: Exclusive.}}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties:
+                  items: {type: array, items: {$ref: '#/components/schemas/SentBroadcast'}}
+                  next_cursor: {type: string}
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+  /enclave/members/{user_guid}/broadcasts/{broadcast_id}/ack:
+    post:
+      operationId: enclave_ack
+      summary: Acknowledge a broadcast for a member
+      security: [{enclave: []}]
+      parameters:
+        - {$ref: '#/components/parameters/user_guid'}
+        - {$ref: '#/components/parameters/broadcast_id'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Acknowledged'}
+        default: {$ref: '#/components/responses/Error'}
+
+  /nats/jwt/v1/accounts:
+    get:
+      operationId: resolver_probe
+      summary: What a server with the URL resolver asks as it starts
+      security: []
+      responses:
+        '200':
+          description: Done.
+          content:
+            text/plain:
+              schema: {type: string}
+        default: {$ref: '#/components/responses/Error'}
+
+  /nats/jwt/v1/accounts/{public_key}:
+    get:
+      operationId: resolve_account
+      summary: An account's JWT
+      security: []
+      parameters:
+        - {$ref: '#/components/parameters/public_key'}
+      responses:
+        '200':
+          description: Done.
+          content:
+            text/plain:
+              schema: {type: string}
+        default: {$ref: '#/components/responses/Error'}
+
+  /health:
+    get:
+      operationId: health
+      summary: Whether each dependency answers; 503 names those that are down
+      security: []
+      responses:
+        '200':
+          description: Done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [status, checks]
+                properties:
+                  status: {type: string, enum: [ok, degraded, down]}
+                  checks:
+                    type: object
+                    required: [dynamodb, secrets_manager, kms, nats]
+                    properties:
+                      dynamodb: {type: string, enum: [ok, degraded, down]}
+                      secrets_manager: {type: string, enum: [ok, degraded, down]}
+                      kms: {type: string, enum: [ok, degraded, down]}
+                      nats: {type: string, enum: [ok, degraded, down]}
+                    additionalProperties: false
+                additionalProperties: false
+        default: {$ref: '#/components/responses/Error'}
+
+components:
+  securitySchemes:
+    member: {type: http, scheme: bearer, description: An OIDC token.}
+    admin: {type: http, scheme: bearer, description: An OIDC token in the admin group.}
+    enrollment: {type: http, scheme: bearer, description: The token from authenticate or device-attestation.}
+    enclave: {type: apiKey, in: header, name: Authorization, description: 'AWS Signature Version 4, for execute-api.'}
+  parameters:
+    user_guid: {name: user_guid, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    token_id: {name: token_id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    service_id: {name: service_id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    broadcast_id: {name: broadcast_id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    enclave_id: {name: enclave_id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    public_key: {name: public_key, in: path, required: true, schema: {type: string}}
+    cursor: {name: cursor, in: query, description: The previous page's next_cursor., schema: {type: string}}
+    limit: {name: limit, in: query, description: At most 200 are returned., schema: {type: integer, minimum: 1, default: 50}}
+    IdempotencyKey: {name: Idempotency-Key, in: header, description: A repeat by the same admin returns the first broadcast; with another body it is a 409.,
+      schema: {type: string, maxLength: 255}}
+  responses:
+    Enforced:
+      description: Enforced.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/AccountChange'}
+    NotYetEnforced:
+      description: Stored; it reaches NATS later.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/AccountChange'}
+    Error:
+      description: 400 bad input, 401 no or bad token, 403 wrong role, 404, 409 wrong state, 413 over 64 KiB; 429 and 503 carry Retry-After.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Error'}
+  schemas:
+    Id: {type: string, pattern: '^[A-Za-z0-9_-]{1,64}$'}
+    Time: {type: string, format: date-time}
+    UserKey: {type: string, pattern: '^U[A-Z2-7]{55}$'}
+    AccountKey: {type: string, pattern: '^A[A-Z2-7]{55}$'}
+    Error:
+      type: object
+      required: [error, message, request_id]
+      properties:
+        error: {type: string, pattern: '^[a-z_]+$', description: A stable code.}
+        message: {type: string, minLength: 1}
+        request_id: {type: string, minLength: 1}
+        details: {type: object}
+      additionalProperties: false
+    AccountChange:
+      type: object
+      description: Stored either way. Enforced once every expected NATS server has confirmed it.
+      required: [enforced, servers_confirmed]
+      properties:
+        enforced: {type: boolean}
+        servers_confirmed: {type: integer, minimum: 0}
+      additionalProperties: false
+    Revoked:
+      type: object
+      required: [enforced, servers_confirmed, revoked_count]
+      properties:
+        enforced: {type: boolean}
+        servers_confirmed: {type: integer, minimum: 0}
+        revoked_count: {type: integer, minimum: 0, description: Zero for a repeat.}
+      additionalProperties: false
+    MemberCredential:
+      type: object
+      required: [token_id, nats_endpoint, nats_jwt, expires_at, refresh_at, permissions, user_guid, owner_space, message_space]
+      properties:
+        token_id: {type: string}
+        nats_endpoint: {type: string}
+        nats_jwt: {type: string}
+        nats_seed: {type: string, description: Absent if the request carried user_public_key.}
+        nats_creds: {type: string, description: A creds file. Absent with nats_seed.}
+        expires_at: {$ref: '#/components/schemas/Time'}
+        refresh_at: {$ref: '#/components/schemas/Time', description: Halfway through its life.}
+        permissions:
+          type: object
+          required: [publish, subscribe]
+          properties:
+            publish: {type: array, items: {type: string}}
+            subscribe: {type: array, items: {type: string}}
+          additionalProperties: false
+        user_guid: {$ref: '#/components/schemas/Id'}
+        owner_space: {type: string}
+        message_space: {type: string}
+      additionalProperties: false
+    BootstrapCredential:
+      type: object
+      required: [token_id, nats_endpoint, nats_jwt, expires_at, refresh_at, permissions, user_guid, owner_space, message_space]
+      properties:
+        token_id: {type: string}
+        nats_endpoint: {type: string}
+        nats_jwt: {type: string}
+        nats_seed: {type: string, description: Absent if the request carried user_public_key.}
+        nats_creds: {type: string, description: A creds file. Absent with nats_seed.}
+        expires_at: {$ref: '#/components/schemas/Time'}
+        refresh_at: {$ref: '#/components/schemas/Time', description: Halfway through its life.}
+        permissions:
+          type: object
+          required: [publish, subscribe]
+          properties:
+            publish: {type: array, items: {type: string}}
+            subscribe: {type: array, items: {type: string}}
+          additionalProperties: false
+        user_guid: {$ref: '#/components/schemas/Id'}
+        owner_space: {type: string}
+        message_space: {type: string}
+        enrollment_token: {type: string, description: 'If device_attestation was checked: the only token accepted from now on.'}
+      additionalProperties: false
+    Credential:
+      type: object
+      required: [token_id, nats_endpoint, nats_jwt, expires_at, refresh_at, permissions]
+      properties:
+        token_id: {type: string}
+        nats_endpoint: {type: string}
+        nats_jwt: {type: string}
+        nats_seed: {type: string, description: Absent if the request carried user_public_key.}
+        nats_creds: {type: string, description: A creds file. Absent with nats_seed.}
+        expires_at: {$ref: '#/components/schemas/Time'}
+        refresh_at: {$ref: '#/components/schemas/Time', description: Halfway through its life.}
+        permissions:
+          type: object
+          required: [publish, subscribe]
+          properties:
+            publish: {type: array, items: {type: string}}
+            subscribe: {type: array, items: {type: string}}
+          additionalProperties: false
+        user_guid: {$ref: '#/components/schemas/Id'}
+        owner_space: {type: string}
+        message_space: {type: string}
+        inbox_prefix: {type: string, description: 'For control and replay credentials: the client must use it.'}
+      additionalProperties: false
+    Invitation:
+      type: object
+      required: [type, version, api_url, session_token, user_guid]
+      properties:
+        type: {type: string, enum: [vettid_enrollment]}
+        version: {const: 1}
+        api_url: {type: string}
+        session_token: {type: string}
+        user_guid: {$ref: '#/components/schemas/Id'}
+      additionalProperties: false
+    Started:
+      type: object
+      required: [session_id, session_token, enrollment_code, expires_at, qr_code_data, qr_data, deep_link_url]
+      properties:
+        session_id: {type: string}
+        session_token: {type: string}
+        enrollment_code: {type: string, pattern: '^[2-9A-HJKMNP-Z]{4}-[2-9A-HJKMNP-Z]{4}$'}
+        expires_at: {$ref: '#/components/schemas/Time'}
+        qr_code_data: {type: string, description: The JSON text of qr_data.}
+        qr_data: {$ref: '#/components/schemas/Invitation'}
+        deep_link_url: {type: string}
+      additionalProperties: false
+    Session:
+      type: object
+      required: [session_id, status, started_at, expires_at]
+      properties:
+        session_id: {type: string}
+        status: {type: string, enum: [WEB_INITIATED, PENDING, AUTHENTICATED, DEVICE_ATTESTED, NATS_CONNECTED, COMPLETED, CANCELLED, EXPIRED]}
+        started_at: {$ref: '#/components/schemas/Time'}
+        expires_at: {$ref: '#/components/schemas/Time'}
+        device_type: {type: string, enum: [android, ios]}
+        device_id: {type: string}
+        device_name: {type: string}
+        device_attestation_hash: {type: string}
+      additionalProperties: false
+    Attestation:
+      type: object
+      required: [attestation_type]
+      properties:
+        attestation_type: {type: string, enum: [play_integrity, android_key_attestation, app_attest]}
+        integrity_token: {type: string}
+        certificate_chain: {type: array, items: {type: string}}
+        attestation: {type: string}
+        key_id: {type: string}
+        user_public_key: {$ref: '#/components/schemas/UserKey'}
+    TokenRequest:
+      type: object
+      required: [client_type]
+      properties:
+        client_type: {type: string, enum: [app, vault]}
+        device_id: {type: string, maxLength: 128}
+        user_public_key: {$ref: '#/components/schemas/UserKey'}
+    Reason:
+      type: object
+      properties:
+        reason: {type: string, maxLength: 200}
+      additionalProperties: false
+    Account:
+      type: object
+      required: [owner_space_id, message_space_id, nats_endpoint, status, created_at, account_public_key]
+      properties:
+        owner_space_id: {type: string}
+        message_space_id: {type: string}
+        nats_endpoint: {type: string}
+        status: {type: string, enum: [none, enrolling, active, suspended]}
+        created_at: {$ref: '#/components/schemas/Time'}
+        account_public_key: {$ref: '#/components/schemas/AccountKey'}
+      additionalProperties: false
+    Token:
+      type: object
+      required: [token_id, client_type, user_public_key, issued_at, expires_at, status]
+      properties:
+        token_id: {type: string}
+        client_type: {type: string, enum: [bootstrap, app, vault, service, routing, responding, replay]}
+        device_id: {type: string}
+        user_public_key: {$ref: '#/components/schemas/UserKey'}
+        refreshed_from: {type: string}
+        issued_at: {$ref: '#/components/schemas/Time'}
+        expires_at: {$ref: '#/components/schemas/Time'}
+        revoked_at: {$ref: '#/components/schemas/Time'}
+        status: {type: string, enum: [active, revoked, expired]}
+      additionalProperties: false
+    Member:
+      type: object
+      required: [user_guid, status, tokens, connected_services, signing_keys, revoked_public_keys, nats]
+      properties:
+        user_guid: {$ref: '#/components/schemas/Id'}
+        status: {type: string, enum: [none, enrolling, active, suspended]}
+        account: {$ref: '#/components/schemas/Account'}
+        enrollment: {$ref: '#/components/schemas/Session'}
+        tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+        connected_services: {type: array, items: {$ref: '#/components/schemas/Id'}}
+        signing_keys:
+          type: object
+          properties:
+            connection: {$ref: '#/components/schemas/AccountKey'}
+            caller: {$ref: '#/components/schemas/AccountKey'}
+          additionalProperties: false
+        revoked_public_keys: {type: array, items: {$ref: '#/components/schemas/UserKey'}}
+        nats:
+          type: object
+          required: [in_step, servers_confirmed, servers_expected]
+          properties:
+            in_step: {type: boolean}
+            servers_confirmed: {type: integer, minimum: 0}
+            servers_expected: {type: integer, minimum: 0}
+            pending_since: {$ref: '#/components/schemas/Time', description: Set until the sweeper has pushed the last change once more.}
+          additionalProperties: false
+      additionalProperties: false
+    Export:
+      type: object
+      required: [user_guid, status, tokens, connected_services, signing_keys, revoked_public_keys, nats, acknowledgments, audit, audit_complete, exported_at]
+      properties:
+        user_guid: {$ref: '#/components/schemas/Id'}
+        status: {type: string, enum: [none, enrolling, active, suspended]}
+        account: {$ref: '#/components/schemas/Account'}
+        enrollment: {$ref: '#/components/schemas/Session'}
+        tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+        connected_services: {type: array, items: {$ref: '#/components/schemas/Id'}}
+        signing_keys:
+          type: object
+          properties:
+            connection: {$ref: '#/components/schemas/AccountKey'}
+            caller: {$ref: '#/components/schemas/AccountKey'}
+          additionalProperties: false
+        revoked_public_keys: {type: array, items: {$ref: '#/components/schemas/UserKey'}}
+        nats:
+          type: object
+          required: [in_step, servers_confirmed, servers_expected]
+          properties:
+            in_step: {type: boolean}
+            servers_confirmed: {type: integer, minimum: 0}
+            servers_expected: {type: integer, minimum: 0}
+            pending_since: {$ref: '#/components/schemas/Time', description: Set until the sweeper has pushed the last change once more.}
+          additionalProperties: false
+        acknowledgments: {type: array, items: {type: object, required: [broadcast_id, acknowledged_at], properties: {broadcast_id: {type: string}, acknowledged_at: {
+                $ref: '#/components/schemas/Time'}}, additionalProperties: false}}
+        audit: {type: array, items: {$ref: '#/components/schemas/AuditRecord'}}
+        audit_complete: {type: boolean, description: 'If false, page through /admin/audit for the older records.'}
+        exported_at: {$ref: '#/components/schemas/Time'}
+      additionalProperties: false
+    AuditEvent:
+      type: string
+      enum:
+        - credential_issued
+        - bootstrap_attempt
+        - attestation_attempt
+        - enrollment_completed
+        - credential_revoked
+        - account_removed
+        - signing_key_registered
+        - service_connected
+        - service_disconnected
+        - control_command
+        - replay_detected
+        - member_suspended
+        - member_resumed
+        - member_rotated
+        - member_deleted
+        - member_exported
+        - enclave_revoked
+        - control_token_issued
+        - broadcast_created
+        - broadcast_cancelled
+        - delivery_retried
+        - catalogue_updated
+        - service_registered
+        - service_attested
+        - service_updated
+        - service_suspended
+        - service_resumed
+        - service_credential_issued
+        - key_rotated
+    AuditRecord:
+      type: object
+      description: Other fields depend on the event.
+      required: [audit_id, event, timestamp]
+      properties:
+        audit_id: {type: string}
+        event: {$ref: '#/components/schemas/AuditEvent'}
+        timestamp: {$ref: '#/components/schemas/Time'}
+        user_guid: {$ref: '#/components/schemas/Id'}
+    Broadcast:
+      type: object
+      required: [broadcast_id, status, type, priority, title, message, sent_by, created_at, failed_attempts]
+      properties:
+        broadcast_id: {type: string}
+        status: {type: string, enum: [scheduled, queued, sent, failed, cancelled]}
+        type: {type: string, enum: [system_announcement, security_alert, admin_message]}
+        priority: {type: string, enum: [normal, high, critical]}
+        title: {type: string}
+        message: {type: string}
+        sent_by: {type: string}
+        created_at: {$ref: '#/components/schemas/Time'}
+        send_at: {$ref: '#/components/schemas/Time'}
+        sent_at: {$ref: '#/components/schemas/Time'}
+        failed_attempts: {type: integer, minimum: 0}
+        next_attempt_at: {$ref: '#/components/schemas/Time'}
+        last_error: {type: string}
+        ack_count: {type: integer, minimum: 0, description: In answers to GET.}
+      additionalProperties: false
+    SentBroadcast:
+      type: object
+      required: [broadcast_id, type, priority, title, message, sent_at, sent_by, signature]
+      properties:
+        broadcast_id: {type: string}
+        type: {type: string, enum: [system_announcement, security_alert, admin_message]}
+        priority: {type: string, enum: [normal, high, critical]}
+        title: {type: string}
+        message: {type: string}
+        sent_at: {$ref: '#/components/schemas/Time'}
+        sent_by: {type: string}
+        signature: {type: string, description: What the Latchkey-Signature header carries.}
+      additionalProperties: false
+    Acknowledged:
+      type: object
+      required: [broadcast_id, acknowledged]
+      properties:
+        broadcast_id: {type: string}
+        acknowledged: {const: true}
+      additionalProperties: false
+    Profile:
+      type: object
+      required: [service_id, service_name, category]
+      properties:
+        service_id: {$ref: '#/components/schemas/Id'}
+        service_name: {type: string, maxLength: 100}
+        category: {$ref: '#/components/schemas/Id', description: Kept in lower case.}
+      additionalProperties: false
+    DirectoryEntry:
+      type: object
+      required: [service_id, service_name, category, domain, status, updated_at]
+      properties:
+        service_id: {$ref: '#/components/schemas/Id'}
+        service_name: {type: string, maxLength: 100}
+        category: {$ref: '#/components/schemas/Id', description: Kept in lower case.}
+        domain: {type: string}
+        status: {type: string, enum: [pending, active, suspended]}
+        updated_at: {$ref: '#/components/schemas/Time'}
+      additionalProperties: false
+    Service:
+      type: object
+      required: [service_id, service_name, category, domain, status, updated_at, created_at, account_public_key, tokens]
+      properties:
+        service_id: {$ref: '#/components/schemas/Id'}
+        service_name: {type: string, maxLength: 100}
+        category: {$ref: '#/components/schemas/Id', description: Kept in lower case.}
+        domain: {type: string}
+        status: {type: string, enum: [pending, active, suspended]}
+        updated_at: {$ref: '#/components/schemas/Time'}
+        created_at: {$ref: '#/components/schemas/Time'}
+        account_public_key: {$ref: '#/components/schemas/AccountKey'}
+        tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+        public_key: {type: string}
+        challenge: {type: string, description: Until it is used.}
+        challenge_expires_at: {$ref: '#/components/schemas/Time'}
+        dns_record:
+          type: object
+          required: [name, value]
+          properties:
+            name: {type: string}
+            value: {type: string}
+          additionalProperties: false
+      additionalProperties: false
+    ServiceChange:
+      type: object
+      required: [service_id, service_name, category, domain, status, updated_at, created_at, account_public_key, tokens, enforced, servers_confirmed]
+      properties:
+        service_id: {$ref: '#/components/schemas/Id'}
+        service_name: {type: string, maxLength: 100}
+        category: {$ref: '#/components/schemas/Id', description: Kept in lower case.}
+        domain: {type: string}
+        status: {type: string, enum: [pending, active, suspended]}
+        updated_at: {$ref: '#/components/schemas/Time'}
+        created_at: {$ref: '#/components/schemas/Time'}
+        account_public_key: {$ref: '#/components/schemas/AccountKey'}
+        tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+        public_key: {type: string}
+        challenge: {type: string, description: Until it is used.}
+        challenge_expires_at: {$ref: '#/components/schemas/Time'}
+        dns_record:
+          type: object
+          required: [name, value]
+          properties:
+            name: {type: string}
+            value: {type: string}
+          additionalProperties: false
+        enforced: {type: boolean}
+        servers_confirmed: {type: integer, minimum: 0}
+      additionalProperties: false
+    Enclave:
+      type: object
+      required: [enclave_id, status, caller, created_at, tokens]
+      properties:
+        enclave_id: {$ref: '#/components/schemas/Id'}
+        status: {type: string, enum: [active, expired, revoked]}
+        caller: {type: string}
+        created_at: {$ref: '#/components/schemas/Time'}
+        revoked_at: {$ref: '#/components/schemas/Time'}
+        tokens: {type: array, items: {$ref: '#/components/schemas/Token'}}
+      additionalProperties: false
