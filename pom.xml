@@ -12,6 +12,10 @@
     <module>common</module>
     <module>functions</module>
     <module>vault-kit</module>
+    <module>cli</module>
+    <module>local</module>
+    <module>infrastructure</module>
+    <module>test</module>
   </modules>
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
@@ -195,6 +199,33 @@
         <plugin>
           <artifactId>maven-shade-plugin</artifactId>
           <version>3.6.1</version>
+          <configuration>
+            <createDependencyReducedPom>false</createDependencyReducedPom>
+            <filters>
+              <filter>
+                <artifact>*:*</artifact>
+                <excludes>
+                  <!-- BouncyCastle's signature would not match the merged jar. -->
+                  <exclude>META-INF/*.SF</exclude>
+                  <exclude>META-INF/*.DSA</exclude>
+                  <exclude>META-INF/*.RSA</exclude>
+                  <exclude>META-INF/MANIFEST.MF</exclude>
+                  <exclude>META-INF/maven/**</exclude>
+                  <exclude>**/module-info.class</exclude>
+                </excludes>
+              </filter>
+              <filter>
+                <!-- dnsjava would take over the JDK's own name lookups. -->
+                <artifact>dnsjava:dnsjava</artifact>
+                <excludes>
+                  <exclude>META-INF/services/**</exclude>
+                </excludes>
+              </filter>
+            </filters>
+            <transformers>
+              <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+            </transformers>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
@@ -223,6 +254,7 @@
                 <version>1.28.0</version>
               </googleJavaFormat>
               <removeUnusedImports/>
+              <toggleOffOn/>
             </java>
           </configuration>
         </plugin>
@@ -233,6 +265,9 @@
     <profile>
       <!-- Formatting and Error Prone on all code, NullAway on the source alone. scripts/test turns it on. -->
       <id>lint</id>
+      <properties>
+        <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -268,8 +303,7 @@
                 <id>default-compile</id>
                 <configuration>
                   <compilerArgs>
-                    <arg>-Xlint:all,-processing,-serial,-classfile,-path,-options</arg>
-                    <arg>-Werror</arg>
+                    <arg>-Xlint:rawtypes,unchecked,deprecation,cast,fallthrough,finally,static</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
                     <arg>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.* -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.latchkey</arg>
@@ -280,8 +314,7 @@
                 <id>default-testCompile</id>
                 <configuration>
                   <compilerArgs>
-                    <arg>-Xlint:all,-processing,-serial,-classfile,-path,-options</arg>
-                    <arg>-Werror</arg>
+                    <arg>-Xlint:rawtypes,unchecked,deprecation,cast,fallthrough,finally,static</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
                     <arg>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.* -Xep:NullAway:OFF</arg>

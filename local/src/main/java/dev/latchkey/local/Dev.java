@@ -1,0 +1,86 @@
+package dev.latchkey.local;
+
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.local.process.NatsNode;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code scripts/dev}. */
+@Command(
+    name = "scripts/dev",
+    description = "Runs Latchkey on this machine until Ctrl-C. Settings come from the environment.",
+    showDefaultValues = true,
+    sortOptions = false)
+public final class Dev implements Callable<Integer> {
+  private static final int MAX_NODES = 9;
+
+  @Option(names = "--dir", paramLabel = "DIR", description = "Where state is kept.")
+  Path dir = Path.of(".latchkey");
+
+  @Option(names = "--port", paramLabel = "N", description = "The API's port; 0 picks a free one.")
+  int port = 8080;
+
+  @Option(names = "--nodes", paramLabel = "N", description = "How many NATS servers.")
+  int nodes = 1;
+
+  @Option(names = "--resolver", paramLabel = "full|url", description = "How they find accounts.")
+  Deployment.ResolverType resolver = Deployment.ResolverType.FULL;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      description = "Shows this.")
+  boolean help;
+
+  public static void main(String[] args) {
+    System.exit(
+        new CommandLine(new Dev())
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setParameterExceptionHandler(
+                (e, unused) -> fail(e.getMessage() + "; see --help", CommandLine.ExitCode.USAGE))
+            .execute(args));
+  }
+
+  @Override
+  public Integer call() throws InterruptedException {
+    if (port < 0 || port > 65_535 || nodes < 1 || nodes > MAX_NODES) {
+      return fail(
+          "--port must be 0 to 65535, and --nodes 1 to " + MAX_NODES, CommandLine.ExitCode.USAGE);
+    }
+    try (var stack =
+        LocalStack.start(
+            StackOptions.in(dir)
+                .withNats(1, nodes, resolver)
+                .withEnvironment(System.getenv())
+                .unattendedOn(port))) {
+      System.out.printf(
+          """
+          Latchkey is running. Ctrl-C stops it.
+            API      %s
+            Console  %<s/console/
+            NATS     %s
+            Details  %s
+            Log      %s
+          """,
+          stack.apiUrl(),
+          stack.nodes().stream().map(NatsNode::url).collect(Collectors.joining(" ")),
+          stack.dir().resolve("stack.json"),
+          stack.dir().resolve("backend.log"));
+      Thread.currentThread().join();
+      return 0;
+    } catch (StartFailure | Misconfigured e) {
+      return fail(e.getMessage(), CommandLine.ExitCode.SOFTWARE);
+    }
+  }
+
+  private static int fail(@Nullable String message, int code) {
+    System.err.println("latchkey: " + message);
+    return code;
+  }
+}

@@ -1,0 +1,236 @@
+package dev.latchkey.local;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.sun.net.httpserver.HttpServer;
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.attestation.PolicySource;
+import dev.latchkey.common.keys.ControlKeys;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.functions.route.LambdaFunction;
+import dev.latchkey.local.aws.KeyServices;
+import dev.latchkey.local.aws.LocalAws;
+import dev.latchkey.local.gateway.DevRoutes;
+import dev.latchkey.local.gateway.DevTokens;
+import dev.latchkey.local.gateway.Functions;
+import dev.latchkey.local.gateway.Gateway;
+import dev.latchkey.local.gateway.Schedules;
+import dev.latchkey.local.process.Dynalite;
+import dev.latchkey.local.process.NatsFleet;
+import dev.latchkey.local.process.NatsNode;
+import dev.latchkey.local.process.Programs;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.jwt.Creds;
+import dev.latchkey.protocol.jwt.Jwt;
+import java.io.PrintStream;
+import java.net.URI;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.BiFunction;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.core.interceptor.ExecutionInterceptor;
+
+/** A running stack. Closing it ends all that it started, last first. */
+public final class LocalStack implements AutoCloseable {
+  public static final String TABLE = "latchkey";
+
+  private static final String MANIFEST = "stack.json";
+  private static final String SYSTEM_CREDS = "system.creds";
+
+  private final Parts parts;
+  private final StackOptions options;
+  private final StateDir dir;
+  private final HttpServer server;
+  private final NatsFleet nats;
+  private final Map<String, String> environment;
+  private final Settings settings;
+  private final LocalAws aws;
+  private final PrintStream log;
+  private final Backend operator;
+  private final DevTokens tokens;
+  private final Functions functions;
+  private final Schedules schedules;
+  private volatile BiFunction<LambdaFunction, JsonNode, JsonNode> invoker;
+
+  /** Returns once the stack serves requests. It is also closed if the JVM is told to end. */
+  public static LocalStack start(StackOptions options) {
+    var parts = new Parts();
+    Runtime.getRuntime().addShutdownHook(new Thread(parts::close));
+    try {
+      var stack = new LocalStack(options, parts);
+      stack.run();
+      return stack;
+    } catch (RuntimeException e) {
+      parts.close();
+      throw e;
+    }
+  }
+
+  private LocalStack(StackOptions options, Parts parts) {
+    this.options = options;
+    this.parts = parts;
+    Programs.natsServer();
+    dir = parts.add(new StateDir(options.dir()));
+    StateDir.delete(dir.resolve(MANIFEST));
+    var http = Loopback.httpServer(options.port());
+    parts.add(() -> http.stop(0));
+    server = http;
+    nats = new NatsFleet(dir, options);
+    environment = StackSettings.of(options.environment(), Loopback.url(http), nats.deployments());
+    settings = Settings.from(environment);
+    PolicySource.check(
+        settings.flag(Setting.REQUIRE_DEVICE_ATTESTATION),
+        settings.text(Setting.ATTESTATION_POLICY));
+    log = parts.add(dir.append("backend.log"));
+    aws = new LocalAws(parts.add(new Dynalite(dir)).url(), parts.add(new KeyServices(dir)).url());
+    parts.add(nats);
+    operator = parts.add(backend(List.of(), UnaryOperator.identity()));
+    tokens = new DevTokens(dir);
+    var instruments = options.instruments();
+    functions =
+        parts.add(
+            new Functions(
+                function ->
+                    backend(
+                        instruments.interceptors(function),
+                        bus -> instruments.around(function, bus))));
+    invoker = functions::invoke;
+    schedules = parts.add(new Schedules(functions, operator.telemetry));
+  }
+
+  private void run() {
+    Dynalite.ensureTable(operator.aws.dynamoDb(), TABLE);
+    operator
+        .installation()
+        .initialize(identity -> dir.write("operator.nk", identity.reveal() + "\n"));
+    StackSettings.loadAttestationTrust(options.environment(), operator);
+    renewSystemCreds();
+    // The gateway comes first: with the URL resolver a server asks it for accounts as it starts.
+    server.createContext(
+        "/",
+        new Gateway(
+            (function, event) -> invoker.apply(function, event),
+            tokens,
+            new DevRoutes(this),
+            operator.telemetry));
+    server.start();
+    nats.start(nats.nodes(), false, operator);
+    sweep();
+    if (options.unattended()) {
+      schedules.start();
+    }
+    parts.add(() -> StateDir.delete(dir.resolve(MANIFEST)));
+    writeManifest();
+  }
+
+  public URI apiUrl() {
+    return Loopback.url(server);
+  }
+
+  public List<NatsNode> nodes() {
+    return nats.nodes();
+  }
+
+  public StateDir dir() {
+    return dir;
+  }
+
+  /** A backend with an operator's access, as the command line has. */
+  public Backend operator() {
+    return operator;
+  }
+
+  /** What another process needs to act as this stack's backend: the settings, and where AWS is. */
+  public Map<String, String> environment() {
+    var all = new TreeMap<>(environment);
+    all.putAll(aws.environment());
+    return all;
+  }
+
+  public LocalAws aws() {
+    return aws;
+  }
+
+  public Functions functions() {
+    return functions;
+  }
+
+  /** Sends the gateway's events elsewhere, such as to the packaged jar under the real runtime. */
+  public void invokeThrough(BiFunction<LambdaFunction, JsonNode, JsonNode> other) {
+    invoker = other;
+  }
+
+  /** A bearer token. */
+  public String token(String sub, @Nullable String email, List<String> groups) {
+    return tokens.issue(sub, email, groups);
+  }
+
+  /** Runs the scheduled functions once. */
+  public ObjectNode sweep() {
+    return schedules.runAll();
+  }
+
+  public void stopNode(int index) {
+    nats.stop(nodes().get(index));
+    writeManifest();
+  }
+
+  /**
+   * With {@code wipe}, a running node is restarted, since its disk can be emptied only while it is
+   * down.
+   */
+  public void startNode(int index, boolean wipe) {
+    if (wipe) {
+      nats.stop(nodes().get(index));
+    }
+    nats.start(List.of(nodes().get(index)), wipe, operator);
+    writeManifest();
+  }
+
+  @Override
+  public void close() {
+    parts.close();
+  }
+
+  private Backend backend(List<ExecutionInterceptor> interceptors, UnaryOperator<Bus> aroundBus) {
+    return new Backend(
+        settings,
+        aws.clients(interceptors),
+        log::println,
+        options.instruments().clock(),
+        aroundBus);
+  }
+
+  private void renewSystemCreds() {
+    var soon = Instant.now().plus(Duration.ofDays(7));
+    if (dir.read(SYSTEM_CREDS)
+        .flatMap(creds -> Jwt.decode(Creds.parse(creds).jwt()).expiresAt())
+        .filter(soon::isBefore)
+        .isEmpty()) {
+      dir.write(SYSTEM_CREDS, operator.platformUsers().issueSystemAdmin("local").creds().reveal());
+    }
+  }
+
+  private synchronized void writeManifest() {
+    var manifest =
+        Json.object()
+            .put("api_url", apiUrl().toString())
+            .putPOJO("nats_urls", nodes().stream().map(NatsNode::url).toList())
+            .putPOJO("nats_pids", nodes().stream().map(NatsNode::pid).toList())
+            .put("dynamodb_url", aws.dynamoDb().toString())
+            .put("table", TABLE)
+            .put("system_creds", dir.resolve(SYSTEM_CREDS).toString())
+            .putPOJO(
+                "control_signing_public_key",
+                operator.secrets.get(SecretName.CONTROL, ControlKeys.class).signer().publicKey())
+            .putPOJO("environment", environment());
+    dir.write(MANIFEST, Json.write(manifest) + "\n");
+  }
+}

@@ -1,0 +1,68 @@
+package dev.latchkey.local;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.attestation.PolicySource;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.local.aws.KeyServices;
+import dev.latchkey.protocol.Json;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * The settings of a local stack: the user's own, with those that say where things are filled in.
+ */
+final class StackSettings {
+  /** Names a file with what the attestation secret should hold. */
+  private static final String TRUST_FILE = "ATTESTATION_TRUST_FILE";
+
+  private StackSettings() {}
+
+  static Map<String, String> of(Map<String, String> given, URI api, List<Deployment> deployments) {
+    var settings = new TreeMap<String, String>();
+    Stream.of(Setting.values())
+        .map(Setting::name)
+        .filter(given::containsKey)
+        .forEach(name -> settings.put(name, given.get(name)));
+    settings.put(Setting.TABLE_NAME.name(), LocalStack.TABLE);
+    settings.put(Setting.KMS_KEY_ID.name(), KeyServices.KEY_ID);
+    settings.put(Setting.SECRET_PREFIX.name(), KeyServices.SECRET_PREFIX);
+    settings.put(Setting.API_URL.name(), api.toString());
+    settings.put(Setting.NATS_ENDPOINT.name(), deployments.get(0).urls().get(0));
+    settings.put(Setting.NATS_DEPLOYMENTS.name(), Json.write(deployments));
+    return settings;
+  }
+
+  /**
+   * Fills the attestation secret from the file, if one is named, and checks that the policy is then
+   * whole.
+   */
+  static void loadAttestationTrust(Map<String, String> given, Backend operator) {
+    var file = given.get(TRUST_FILE);
+    if (file != null && !file.isBlank()) {
+      try {
+        operator.secrets.put(
+            SecretName.ATTESTATION,
+            Json.read(Files.readString(Path.of(file)).replaceFirst("^\uFEFF", "")));
+      } catch (IOException | IllegalArgumentException e) {
+        throw new StartFailure(
+            TRUST_FILE + " must name a JSON file of roots and keys; see docs/attestation.md", e);
+      }
+    }
+    if (operator.settings.flag(Setting.REQUIRE_DEVICE_ATTESTATION)) {
+      try {
+        new PolicySource(operator.settings, operator.secrets).policy();
+      } catch (Misconfigured e) {
+        throw new StartFailure(e.getMessage() + ", or set " + TRUST_FILE, e);
+      }
+    }
+  }
+}

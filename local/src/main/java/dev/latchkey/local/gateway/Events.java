@@ -1,0 +1,115 @@
+package dev.latchkey.local.gateway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.sun.net.httpserver.HttpExchange;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.Json;
+import java.net.URLDecoder;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * Matches an HTTP request to a route, and makes API Gateway's event of it, in payload format 2.0.
+ */
+final class Events {
+  private static final Map<Route, Pattern> PATHS = new EnumMap<>(Route.class);
+  private static final Pattern PARAMETER = Pattern.compile("\\{(\\w+)}");
+
+  static {
+    for (var route : Route.values()) {
+      PATHS.put(
+          route, Pattern.compile(PARAMETER.matcher(route.path()).replaceAll("([^/]+)") + "/?"));
+    }
+  }
+
+  private Events() {}
+
+  static Optional<Route> route(HttpExchange exchange) {
+    return Stream.of(Route.values())
+        .filter(
+            route ->
+                route.method().equals(exchange.getRequestMethod())
+                    && path(route, exchange).matches())
+        .findFirst();
+  }
+
+  static ObjectNode event(Route route, HttpExchange exchange, byte[] body, String requestId) {
+    var uri = exchange.getRequestURI();
+    var event =
+        Json.object()
+            .put("version", "2.0")
+            .put("routeKey", route.key())
+            .put("rawPath", uri.getRawPath())
+            .put("rawQueryString", requireNonNullElse(uri.getRawQuery(), ""));
+    var headers = event.putObject("headers");
+    exchange
+        .getRequestHeaders()
+        .forEach(
+            (name, values) -> headers.put(name.toLowerCase(Locale.ROOT), String.join(",", values)));
+    addPathParameters(event, route, exchange);
+    addQuery(event, event.path("rawQueryString").asText());
+    addBody(event, body, headers.path("content-type").asText());
+    event
+        .putObject("requestContext")
+        .put("requestId", requestId)
+        .put("routeKey", route.key())
+        .put("stage", "$default")
+        .put("timeEpoch", System.currentTimeMillis())
+        .putObject("http")
+        .put("method", route.method())
+        .put("path", uri.getPath())
+        .put("sourceIp", exchange.getRemoteAddress().getAddress().getHostAddress());
+    return event;
+  }
+
+  private static Matcher path(Route route, HttpExchange exchange) {
+    return requireNonNull(PATHS.get(route)).matcher(exchange.getRequestURI().getRawPath());
+  }
+
+  private static void addPathParameters(ObjectNode event, Route route, HttpExchange exchange) {
+    var values = path(route, exchange).results().findFirst().orElseThrow();
+    var names = PARAMETER.matcher(route.path());
+    for (int group = 1; names.find(); group++) {
+      event
+          .withObjectProperty("pathParameters")
+          .put(names.group(1), URLDecoder.decode(values.group(group).replace("+", "%2B"), UTF_8));
+    }
+  }
+
+  /** A repeated parameter's values are joined by commas. */
+  private static void addQuery(ObjectNode event, String query) {
+    for (var pair : query.split("&", -1)) {
+      if (!pair.isEmpty()) {
+        var parts = pair.split("=", 2);
+        var name = URLDecoder.decode(parts[0], UTF_8);
+        var value = parts.length == 1 ? "" : URLDecoder.decode(parts[1], UTF_8);
+        var parameters = event.withObjectProperty("queryStringParameters");
+        parameters.put(
+            name, parameters.has(name) ? parameters.path(name).asText() + "," + value : value);
+      }
+    }
+  }
+
+  /** Only a body that is labelled as text, and is, arrives as text. */
+  private static void addBody(ObjectNode event, byte[] body, String contentType) {
+    var text = new String(body, UTF_8);
+    boolean isText =
+        contentType.matches("(?i)(application/json|text/).*")
+            && Arrays.equals(text.getBytes(UTF_8), body);
+    event.put("isBase64Encoded", body.length > 0 && !isText);
+    if (body.length > 0) {
+      event.put("body", isText ? text : Bytes.base64(body));
+    }
+  }
+}

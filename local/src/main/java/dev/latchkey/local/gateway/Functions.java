@@ -1,0 +1,68 @@
+package dev.latchkey.local.gateway;
+
+import com.amazonaws.services.lambda.runtime.RequestStreamHandler;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.common.Backend;
+import dev.latchkey.functions.route.LambdaFunction;
+import dev.latchkey.protocol.Json;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+
+/** The production handlers, each with a backend of its own, made on first use as on Lambda. */
+public final class Functions implements AutoCloseable {
+  private record Instance(Backend backend, RequestStreamHandler handler) {}
+
+  private final Function<LambdaFunction, Backend> backends;
+  private final Map<LambdaFunction, Instance> instances = new ConcurrentHashMap<>();
+
+  public Functions(Function<LambdaFunction, Backend> backends) {
+    this.backends = backends;
+  }
+
+  /** Throws whatever the handler throws. */
+  public JsonNode invoke(LambdaFunction function, JsonNode event) {
+    var output = new ByteArrayOutputStream();
+    try {
+      instances
+          .computeIfAbsent(function, this::start)
+          .handler()
+          .handleRequest(
+              new ByteArrayInputStream(Json.bytes(event)), output, Invocation.of(function));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return Json.read(output.toByteArray());
+  }
+
+  /**
+   * Drops every instance, with its cached secrets and connections. The next request starts anew.
+   */
+  @Override
+  public void close() {
+    for (var function : LambdaFunction.values()) {
+      var instance = instances.remove(function);
+      if (instance != null) {
+        instance.backend().close();
+      }
+    }
+  }
+
+  private Instance start(LambdaFunction function) {
+    var backend = backends.apply(function);
+    try {
+      return new Instance(
+          backend,
+          Class.forName(function.handlerClass())
+              .asSubclass(RequestStreamHandler.class)
+              .getConstructor(Backend.class)
+              .newInstance(backend));
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("cannot start " + function.title(), e);
+    }
+  }
+}

@@ -1,0 +1,107 @@
+package dev.latchkey.local.process;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.nats.NatsUnavailable;
+import dev.latchkey.common.runtime.Lists;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.local.Await;
+import dev.latchkey.local.StackOptions;
+import dev.latchkey.local.StateDir;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The NATS servers of every local deployment, numbered from 0. */
+public final class NatsFleet implements AutoCloseable {
+  private final List<NatsNode> nodes;
+  private final Deployment.ResolverType resolver;
+
+  public NatsFleet(StateDir dir, StackOptions options) {
+    resolver = options.resolver();
+    nodes =
+        IntStream.range(0, options.deployments() * options.nodes())
+            .mapToObj(index -> new NatsNode(dir, index, "local-" + index / options.nodes()))
+            .toList();
+  }
+
+  public List<NatsNode> nodes() {
+    return nodes;
+  }
+
+  /** The value of {@code NATS_DEPLOYMENTS}. */
+  public List<Deployment> deployments() {
+    return nodes.stream()
+        .map(NatsNode::cluster)
+        .distinct()
+        .map(cluster -> deployment(cluster, in(cluster)))
+        .toList();
+  }
+
+  /**
+   * Starts the nodes that are not running, and returns once each running node hears from all its
+   * running peers.
+   *
+   * @param wipe whether they start with an empty resolver directory
+   */
+  public synchronized void start(List<NatsNode> chosen, boolean wipe, Backend operator) {
+    var stopped = Lists.without(chosen, NatsNode::isRunning);
+    for (var node : stopped) {
+      if (wipe) {
+        StateDir.delete(node.resolverDir());
+      }
+      var trust = operator.serverTrust();
+      node.launch(
+          resolver == Deployment.ResolverType.URL
+              ? trust.urlResolver(operator.settings.text(Setting.API_URL))
+              : trust.fullResolver(node.resolverDir().toString()),
+          in(node.cluster()));
+    }
+    Await.until(
+        "the NATS servers to find each other",
+        () -> {
+          stopped.forEach(NatsNode::requireRunning);
+          return nodes.stream()
+              .filter(NatsNode::isRunning)
+              .allMatch(node -> hearsPeers(node, operator));
+        });
+  }
+
+  public synchronized void stop(NatsNode node) {
+    node.stop();
+  }
+
+  @Override
+  public synchronized void close() {
+    nodes.parallelStream().forEach(NatsNode::stop);
+  }
+
+  private boolean hearsPeers(NatsNode node, Backend operator) {
+    long peers = in(node.cluster()).stream().filter(NatsNode::isRunning).count();
+    var ping = new Bus.Message("$SYS.REQ.SERVER.PING.STATSZ", "");
+    try {
+      return operator
+              .bus
+              .gather(
+                  deployment(node.cluster(), List.of(node)),
+                  Bus.User.SYSTEM,
+                  ping,
+                  Duration.ofMillis(200),
+                  replies -> replies.size() >= peers)
+              .size()
+          >= peers;
+    } catch (NatsUnavailable notYet) {
+      return false;
+    }
+  }
+
+  private List<NatsNode> in(String cluster) {
+    return nodes.stream().filter(node -> node.cluster().equals(cluster)).toList();
+  }
+
+  private Deployment deployment(String name, List<NatsNode> members) {
+    return new Deployment(
+        name, members.stream().map(NatsNode::url).toList(), members.size(), resolver, false, null);
+  }
+}

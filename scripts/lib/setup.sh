@@ -1,0 +1,52 @@
+# Sourced by the scripts: checks the tools, installs the npm packages and builds what is out of date.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+java=${JAVA_HOME:+$JAVA_HOME/bin/}java
+
+fail() {
+  echo "latchkey: $1" >&2
+  exit 1
+}
+
+need_java() {
+  local version
+  version=$("${java}c" -version 2>&1) || fail "no JDK found; install JDK 17 or later, and put it on PATH or set JAVA_HOME"
+  [[ $version =~ javac\ ([0-9]+) && ${BASH_REMATCH[1]} -ge 17 ]] || fail "the JDK is too old; install JDK 17 or later"
+}
+
+need_maven() {
+  command -v mvn >/dev/null || fail "no Maven found; install Maven 3.8 or later, and put it on PATH"
+}
+
+need_node() {
+  { command -v node && command -v npm; } >/dev/null || fail "no Node found; install Node 20 or later with npm, and put it on PATH"
+  [[ $(node --version) =~ ^v([0-9]+) && ${BASH_REMATCH[1]} -ge 20 ]] || fail "Node is too old; install Node 20 or later"
+  local stamp=$root/node_modules/.installed
+  if [[ ! $stamp -nt $root/package-lock.json ]]; then
+    echo "Installing npm packages..." >&2
+    # No package's install script runs: dynalite's LevelDB comes prebuilt.
+    (cd "$root" && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error && node scripts/lib/install-nats-server.js) >&2 ||
+      fail "npm could not install the packages; see above"
+    touch "$stamp"
+  fi
+}
+
+# build MODULE: packages it and what it depends on, unless no source has changed since the last time.
+build() {
+  local stamp=$root/$1/target/.built
+  if [[ ! -f $stamp || $(cat "$stamp") != "$root" ||
+    -n $(find "$root"/pom.xml "$root"/*/pom.xml "$root"/*/src/main -newer "$stamp" -print -quit) ]]; then
+    need_maven
+    echo "Building $1..." >&2
+    (cd "$root" && mvn --batch-mode --quiet --projects "$1" --also-make -DskipTests package) >&2 ||
+      fail "the build failed; see above"
+    echo "$root" >"$stamp"
+  fi
+}
+
+# launch MODULE CLASS ARGUMENT...: becomes that program, so that signals reach it.
+launch() {
+  local target=$root/$1/target
+  exec "$java" ${LATCHKEY_JAVA_OPTS--XX:+UseSerialGC -XX:TieredStopAtLevel=1} -Dlatchkey.root="$root" \
+    -cp "$target/latchkey-$1.jar:$(cat "$target/classpath")" "${@:2}"
+}
