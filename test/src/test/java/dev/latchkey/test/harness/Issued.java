@@ -1,0 +1,53 @@
+package dev.latchkey.test.harness;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.jwt.Creds;
+import dev.latchkey.protocol.jwt.Seed;
+import java.time.Instant;
+
+/**
+ * A credential from the API.
+ *
+ * @param seed from the response, or the device's own
+ */
+public record Issued(JsonNode json, Seed seed) {
+  public static Issued of(JsonNode json) {
+    return new Issued(json, Seed.parse(json.path("nats_seed").asText()));
+  }
+
+  public String tokenId() {
+    return json.path("token_id").asText();
+  }
+
+  public String jwt() {
+    return json.path("nats_jwt").asText();
+  }
+
+  public Creds creds() {
+    return new Creds(jwt(), seed);
+  }
+
+  /** The body of a refresh to the fresh key, signed at the given time. */
+  public ObjectNode refreshRequest(Seed fresh, Instant now) {
+    var text =
+        "latchkey-refresh\n" + jwt() + "\n" + now.getEpochSecond() + "\n" + fresh.publicKey();
+    return Api.body(
+        "nats_jwt",
+        jwt(),
+        "timestamp",
+        now.getEpochSecond(),
+        "signature",
+        Bytes.base64Url(seed.sign(text.getBytes(UTF_8))),
+        "user_public_key",
+        fresh.publicKey());
+  }
+
+  @Override
+  public String toString() {
+    return tokenId();
+  }
+}

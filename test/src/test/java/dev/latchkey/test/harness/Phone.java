@@ -1,0 +1,103 @@
+package dev.latchkey.test.harness;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.protocol.Bytes;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.Seed;
+import java.util.List;
+
+/** A member with their phone, who takes the steps of enrollment one at a time or all at once. */
+public final class Phone {
+  public final MemberId id;
+  public final String deviceId = "device-" + Bytes.randomHex(6);
+
+  /** Calls with the member's login. */
+  public final Api api;
+
+  private final Stack stack;
+
+  /** What start and authenticate last answered. */
+  public JsonNode session;
+
+  public JsonNode authenticated;
+
+  /** The credential that {@link #enroll} got. */
+  public Issued bootstrap;
+
+  Phone(Stack stack, MemberId id) {
+    this.stack = stack;
+    this.id = id;
+    this.api = stack.as(id.value());
+  }
+
+  public Phone start() {
+    session = api.post("/vault/enroll/start").ok();
+    return this;
+  }
+
+  public String sessionToken() {
+    return session.path("session_token").asText();
+  }
+
+  public Reply tryAuthenticate(String device) {
+    return stack
+        .anyone()
+        .post(
+            "/vault/enroll/authenticate",
+            "session_token",
+            sessionToken(),
+            "device_id",
+            device,
+            "device_type",
+            "android");
+  }
+
+  public Phone authenticate() {
+    authenticated = tryAuthenticate(deviceId).ok();
+    return this;
+  }
+
+  /** Calls with the enrollment token. */
+  public Api enrolling() {
+    return stack.anyone().bearer(authenticated.path("enrollment_token").asText());
+  }
+
+  public Issued bootstrap() {
+    return Issued.of(enrolling().post("/vault/enroll/nats-bootstrap").ok());
+  }
+
+  public Phone enroll() {
+    bootstrap = start().authenticate().bootstrap();
+    enrolling().post("/vault/enroll/finalize").ok();
+    return this;
+  }
+
+  /** A credential of type {@code app} or {@code vault}. */
+  public Issued token(String clientType) {
+    return Issued.of(api.post("/vault/nats/token", "client_type", clientType).ok());
+  }
+
+  public Issued refresh(Issued old) {
+    var fresh = Seed.generate(KeyRole.USER);
+    return new Issued(
+        stack
+            .anyone()
+            .postJson(
+                "/vault/nats/token/refresh", old.refreshRequest(fresh, stack.clock().instant()))
+            .ok(),
+        fresh);
+  }
+
+  /** An admin revokes the token. */
+  public Reply revoke(Issued credential) {
+    return stack
+        .admin()
+        .post("/admin/nats/revoke-token", "user_guid", id, "token_id", credential.tokenId());
+  }
+
+  /** The member's audit records of one event, newest first. */
+  public List<JsonNode> audit(String event) {
+    return stack.admin().all("/admin/audit?user_guid=" + id + "&event=" + event);
+  }
+}

@@ -1,0 +1,193 @@
+package dev.latchkey.test.harness;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.common.runtime.Lazy;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.local.LocalStack;
+import dev.latchkey.local.StackOptions;
+import dev.latchkey.local.StateDir;
+import dev.latchkey.local.process.Programs;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.jwt.Creds;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import software.amazon.awssdk.services.dynamodb.model.AttributeValue;
+
+/**
+ * A local stack under test. Closing one scans its table and its log for every secret that its
+ * callers saw, so every end-to-end test also tests that none is kept.
+ */
+public final class Stack implements AutoCloseable {
+  /** Tests all come from one address. Those of the rate limits set their own. */
+  private static final Map<String, String> ROOMY =
+      Map.of("FAILURES_PER_SOURCE", "100000", "CODE_GUESSES_PER_SOURCE", "100000");
+
+  private static final Lazy<Stack> SHARED = new Lazy<>(() -> start(options -> options));
+
+  public final LocalStack local;
+  public final Tap tap = new Tap();
+  public final SecretScan secrets = new SecretScan();
+
+  private final Path dir;
+  private final boolean temporary;
+
+  private Stack(Path dir, boolean temporary, UnaryOperator<StackOptions> customize) {
+    this.dir = dir;
+    this.temporary = temporary;
+    this.local =
+        LocalStack.start(customize.apply(StackOptions.in(dir).withEnvironment(ROOMY).with(tap)));
+  }
+
+  /**
+   * One node, for tests that leave its clock, its node and its keys alone. {@code WholeSuiteTest}
+   * closes it.
+   */
+  public static Stack shared() {
+    return SHARED.get();
+  }
+
+  public static void closeShared() {
+    SHARED.ifMade().ifPresent(Stack::close);
+  }
+
+  public static Stack start(UnaryOperator<StackOptions> customize) {
+    return new Stack(
+        Unchecked.get(
+            () -> Files.createTempDirectory(Programs.root().resolve("test/target"), "stack")),
+        true,
+        customize);
+  }
+
+  /** One node, with these settings. */
+  public static Stack start(Map<String, String> settings) {
+    return start(options -> options.withEnvironment(settings));
+  }
+
+  /** In a directory that outlives the stack. */
+  public static Stack startIn(Path dir, UnaryOperator<StackOptions> customize) {
+    return new Stack(dir, false, customize);
+  }
+
+  public TestClock clock() {
+    return tap.clock();
+  }
+
+  public Api anyone() {
+    return new Api(local.apiUrl(), Map.of("Content-Type", "application/json"), secrets);
+  }
+
+  public Api as(String sub, String... groups) {
+    return anyone().bearer(local.token(sub, null, List.of(groups)));
+  }
+
+  public Api admin() {
+    return as("admin-1", "member", "admin");
+  }
+
+  /** As the IAM principal of that name. */
+  public Api enclave(String principal) {
+    return as(principal, "enclave");
+  }
+
+  /** A member who has yet to enroll. */
+  public Phone phone() {
+    return phone(new MemberId(UUID.randomUUID().toString()));
+  }
+
+  public Phone phone(MemberId member) {
+    return new Phone(this, member);
+  }
+
+  /** Runs the scheduled functions, and returns the sweeper's report, which must show no error. */
+  public JsonNode sweep() {
+    var report = anyone().post("/dev/sweep").ok().path("cleanup");
+    assertThat(report.path("errors").asInt(-1))
+        .as("%s %s", report, logged("sweep_failed"))
+        .isZero();
+    return report;
+  }
+
+  /** Lets every function's timeout pass, and sweeps. */
+  public JsonNode settle() {
+    clock().advance(local.operator().settings.duration(Setting.SETTLE_SECONDS).plusSeconds(1));
+    return sweep();
+  }
+
+  public Client connect(Issued credential) {
+    return connect(credential.creds(), 0);
+  }
+
+  public Client connect(Creds creds, int node) {
+    return Client.connect(local.nodes().get(node).url(), creds);
+  }
+
+  /** A connection to the system account. */
+  public Client system(int node) {
+    return connect(Creds.parse(local.dir().read("system.creds").orElseThrow()), node);
+  }
+
+  public boolean connects(Creds creds, int node) {
+    return Handshake.refusal(local.nodes().get(node).url(), creds).isEmpty();
+  }
+
+  /** Whether the credential connects, on which all running nodes must agree. */
+  public boolean connects(Issued credential) {
+    var answers =
+        IntStream.range(0, local.nodes().size())
+            .filter(node -> local.nodes().get(node).isRunning())
+            .mapToObj(node -> connects(credential.creds(), node))
+            .toList();
+    assertThat(Set.copyOf(answers))
+        .as("whether %s connects, by node: %s", credential, answers)
+        .hasSize(1);
+    return answers.get(0);
+  }
+
+  public String log() {
+    return local.dir().read("backend.log").orElseThrow();
+  }
+
+  /** The log's lines of one event. */
+  public List<JsonNode> logged(String event) {
+    return log()
+        .lines()
+        .filter(line -> line.contains("\"event\":\"" + event + "\""))
+        .map(Json::read)
+        .toList();
+  }
+
+  /** Every item, as a dump of the table would show it. */
+  public List<Map<String, AttributeValue>> dump() {
+    return local
+        .operator()
+        .aws
+        .dynamoDb()
+        .scanPaginator(scan -> scan.tableName(LocalStack.TABLE))
+        .items()
+        .stream()
+        .toList();
+  }
+
+  @Override
+  public void close() {
+    try {
+      secrets.noteKeys(local.dir().read("secrets.json").orElseThrow());
+      assertThat(secrets.foundIn(dump().toString())).as("secrets in the table").isEmpty();
+      assertThat(secrets.foundIn(log())).as("secrets in the log").isEmpty();
+    } finally {
+      local.close();
+    }
+    if (temporary) {
+      StateDir.delete(dir);
+    }
+  }
+}

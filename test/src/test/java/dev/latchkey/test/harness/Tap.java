@@ -1,0 +1,168 @@
+package dev.latchkey.test.harness;
+
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.functions.route.LambdaFunction;
+import dev.latchkey.local.Instruments;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executors;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import software.amazon.awssdk.core.SdkRequest;
+import software.amazon.awssdk.core.interceptor.Context;
+import software.amazon.awssdk.core.interceptor.ExecutionAttribute;
+import software.amazon.awssdk.core.interceptor.ExecutionAttributes;
+import software.amazon.awssdk.core.interceptor.ExecutionInterceptor;
+import software.amazon.awssdk.core.interceptor.SdkExecutionAttribute;
+
+/**
+ * Shows a test every call that the functions make, and lets it hold one up or fail it by throwing.
+ */
+public final class Tap implements Instruments {
+  private static final ExecutionAttribute<Call> CALL = new ExecutionAttribute<>("latchkey.call");
+  private static final Set<Call> AWS_CALLS = ConcurrentHashMap.newKeySet();
+
+  /** Both run on the calling function's thread. */
+  public interface Listener {
+    default void before(Call call) {}
+
+    /** The call has taken effect, and its result has yet to reach the function. */
+    default void after(Call call) {}
+  }
+
+  /** Ends listening. */
+  public interface Subscription extends AutoCloseable {
+    @Override
+    void close();
+  }
+
+  private final TestClock clock = new TestClock();
+  private final List<Listener> listeners = new CopyOnWriteArrayList<>();
+
+  /** Every distinct AWS call that any function has made in this JVM. */
+  public static Set<Call> awsCallsSoFar() {
+    return Set.copyOf(AWS_CALLS);
+  }
+
+  public Subscription listen(Listener listener) {
+    listeners.add(listener);
+    return () -> listeners.remove(listener);
+  }
+
+  /** The calls made while the action runs, in order. */
+  public List<Call> record(Runnable action) {
+    var calls = new CopyOnWriteArrayList<Call>();
+    var recorder =
+        new Listener() {
+          @Override
+          public void before(Call call) {
+            calls.add(call);
+          }
+        };
+    try (var unused = listen(recorder)) {
+      action.run();
+    }
+    return calls;
+  }
+
+  @Override
+  public TestClock clock() {
+    return clock;
+  }
+
+  @Override
+  public List<ExecutionInterceptor> interceptors(LambdaFunction function) {
+    return List.of(
+        new ExecutionInterceptor() {
+          @Override
+          public void beforeExecution(
+              Context.BeforeExecution context, ExecutionAttributes attributes) {
+            var service =
+                attributes
+                    .getAttribute(SdkExecutionAttribute.SERVICE_NAME)
+                    .toLowerCase(Locale.ROOT)
+                    .replace(" ", "");
+            var call =
+                new Call(
+                    function,
+                    service + ":" + attributes.getAttribute(SdkExecutionAttribute.OPERATION_NAME),
+                    resource(context.request()));
+            attributes.putAttribute(CALL, call);
+            AWS_CALLS.add(call);
+            listeners.forEach(listener -> listener.before(call));
+          }
+
+          @Override
+          public void afterExecution(
+              Context.AfterExecution context, ExecutionAttributes attributes) {
+            listeners.forEach(listener -> listener.after(attributes.getAttribute(CALL)));
+          }
+        });
+  }
+
+  @Override
+  public Bus around(LambdaFunction function, Bus bus) {
+    return new Bus() {
+      @Override
+      public void check(Deployment deployment, User user) {
+        observe(
+            new Call(function, "nats:check", deployment.name()),
+            Executors.callable(() -> bus.check(deployment, user)));
+      }
+
+      @Override
+      public void publish(Deployment deployment, User user, Message message) {
+        observe(
+            new Call(function, "nats:publish", message.subject()),
+            Executors.callable(() -> bus.publish(deployment, user, message)));
+      }
+
+      @Override
+      public List<String> gather(
+          Deployment deployment,
+          User user,
+          Message request,
+          Duration wait,
+          Predicate<List<String>> enough) {
+        return observe(
+            new Call(function, "nats:gather", request.subject()),
+            () -> bus.gather(deployment, user, request, wait, enough));
+      }
+
+      @Override
+      public void close() {
+        bus.close();
+      }
+    };
+  }
+
+  private <T> T observe(Call call, Callable<T> action) {
+    listeners.forEach(listener -> listener.before(call));
+    var result = Unchecked.get(action);
+    listeners.forEach(listener -> listener.after(call));
+    return result;
+  }
+
+  private static String resource(SdkRequest request) {
+    Function<String, Optional<String>> field = name -> request.getValueForField(name, String.class);
+    return field
+        .apply("TableName")
+        .map(table -> table + field.apply("IndexName").map(index -> "/index/" + index).orElse(""))
+        .or(
+            () ->
+                request
+                    .getValueForField("RequestItems", Map.class)
+                    .map(items -> (String) items.keySet().iterator().next()))
+        .or(() -> field.apply("KeyId"))
+        .or(() -> field.apply("SecretId"))
+        .orElse("*");
+  }
+}
