@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** One connection, with one inbox subscription that serves all its requests. */
 final class Link {
   private static final int MAX_REPLIES = 2000;
+  private static final Duration JUST_NOW = Duration.ofSeconds(1);
 
   private final Deployment deployment;
   private final Duration timeout;
@@ -32,6 +33,7 @@ final class Link {
   private final String inbox;
   private final AtomicLong requests = new AtomicLong();
   private final Map<String, BlockingQueue<Message>> waiting = new ConcurrentHashMap<>();
+  private volatile long heardAt = System.currentTimeMillis();
 
   Link(Deployment deployment, Creds creds, String inboxPrefix, Duration timeout) {
     this.deployment = deployment;
@@ -39,11 +41,23 @@ final class Link {
     // Not jnats' own inbox names: its generator is seeded once, and SnapStart clones that seed.
     this.inbox = inboxPrefix + "." + Bytes.randomHex(12) + ".";
     try {
-      connection = Nats.connect(ClientOptions.of(deployment, creds, timeout).build());
+      connection =
+          Nats.connect(
+              ClientOptions.of(deployment, creds, timeout)
+                  // Every flush is a ping, and by default a third one at the same time ends the
+                  // connection.
+                  .maxPingsOut(0)
+                  .dataPortType(ResettingPort.class.getName())
+                  .build());
       connection.createDispatcher(this::deliver).subscribe(inbox + "*");
     } catch (IOException | IllegalStateException | InterruptedException e) {
       throw unavailable(e);
     }
+  }
+
+  /** By the wall clock, which goes on while the process is frozen. */
+  boolean wasJustHeard() {
+    return System.currentTimeMillis() - heardAt < JUST_NOW.toMillis() && isOpen();
   }
 
   boolean answersPing() {
@@ -92,7 +106,12 @@ final class Link {
     }
   }
 
+  private boolean isOpen() {
+    return connection.getStatus() == Connection.Status.CONNECTED;
+  }
+
   private void deliver(Message reply) {
+    heardAt = System.currentTimeMillis();
     var arrivals = waiting.get(reply.getSubject());
     if (arrivals != null) {
       arrivals.offer(reply);
@@ -115,6 +134,11 @@ final class Link {
     } catch (TimeoutException | IllegalStateException | InterruptedException e) {
       throw unavailable(e);
     }
+    // While it is closing, jnats returns from a flush that nobody answered.
+    if (!isOpen()) {
+      throw unavailable(new IOException("the connection has closed"));
+    }
+    heardAt = System.currentTimeMillis();
   }
 
   private NatsUnavailable unavailable(Exception cause) {

@@ -3,10 +3,12 @@ package dev.latchkey.common.nats;
 import dev.latchkey.common.keys.BackendCreds;
 import dev.latchkey.common.keys.Secrets;
 import dev.latchkey.protocol.jwt.Creds;
+import io.nats.client.Message;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +31,16 @@ public final class NatsBus implements Bus {
     Link live() {
       var kept = kept();
       return kept != null && kept.answersPing() ? kept : replace(kept);
+    }
+
+    /**
+     * Spares a busy link the ping. If the request then finds it dead after all, it is sent again.
+     */
+    List<String> ask(Function<Link, List<String>> request) {
+      var kept = kept();
+      var used = kept != null && kept.wasJustHeard() ? kept : live();
+      var replies = request.apply(used);
+      return replies.isEmpty() && !used.answersPing() ? request.apply(replace(used)) : replies;
     }
 
     synchronized @Nullable Link kept() {
@@ -63,12 +75,12 @@ public final class NatsBus implements Bus {
 
   @Override
   public void check(Deployment deployment, User user) {
-    link(deployment, user);
+    slot(deployment, user).live();
   }
 
   @Override
   public void publish(Deployment deployment, User user, Message message) {
-    link(deployment, user).publish(message);
+    slot(deployment, user).live().publish(message);
   }
 
   @Override
@@ -78,7 +90,7 @@ public final class NatsBus implements Bus {
       Message request,
       Duration wait,
       Predicate<List<String>> enough) {
-    return link(deployment, user).gather(request, wait, enough);
+    return slot(deployment, user).ask(link -> link.gather(request, wait, enough));
   }
 
   @Override
@@ -86,8 +98,8 @@ public final class NatsBus implements Bus {
     slots.values().forEach(Slot::close);
   }
 
-  private Link link(Deployment deployment, User user) {
-    return slots.computeIfAbsent(new Route(deployment, user), Slot::new).live();
+  private Slot slot(Deployment deployment, User user) {
+    return slots.computeIfAbsent(new Route(deployment, user), Slot::new);
   }
 
   private Link connect(Route route) {

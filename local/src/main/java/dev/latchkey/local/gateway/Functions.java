@@ -24,6 +24,11 @@ public final class Functions implements AutoCloseable {
     this.backends = backends;
   }
 
+  /** The backend of the function's running instance. */
+  public Backend backend(LambdaFunction function) {
+    return instances.computeIfAbsent(function, this::start).backend();
+  }
+
   /** Throws whatever the handler throws. */
   public JsonNode invoke(LambdaFunction function, JsonNode event) {
     var output = new ByteArrayOutputStream();

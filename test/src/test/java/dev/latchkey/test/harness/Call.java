@@ -7,8 +7,13 @@ import dev.latchkey.functions.route.LambdaFunction;
  *
  * @param action an IAM action such as {@code dynamodb:GetItem}, or {@code nats:gather}
  * @param resource the table ({@code name} or {@code name/index/x}), key, secret or subject
+ * @param item the partition key, for a call on one item; otherwise empty
  */
-public record Call(LambdaFunction function, String action, String resource) {
+public record Call(LambdaFunction function, String action, String resource, String item) {
+  public Call(LambdaFunction function, String action, String resource) {
+    this(function, action, resource, "");
+  }
+
   public boolean isAws() {
     return !action.startsWith("nats:");
   }

@@ -13,6 +13,7 @@ import dev.latchkey.local.process.Programs;
 import dev.latchkey.protocol.Json;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
@@ -56,6 +57,25 @@ public final class Contract {
     return json;
   }
 
+  /** The schema of a route's body; empty if it takes none. */
+  public static JsonNode requestSchema(Route route) {
+    return inlined(operation(route).at("/requestBody/content/application~1json/schema"));
+  }
+
+  public static List<String> queryParameters(Route route) {
+    return operation(route)
+        .path("parameters")
+        .valueStream()
+        .map(Contract::resolve)
+        .filter(parameter -> parameter.path("in").asText().equals("query"))
+        .map(parameter -> parameter.path("name").asText())
+        .toList();
+  }
+
+  public static JsonNode operation(Route route) {
+    return OPENAPI.path("paths").path(route.path()).path(route.method().toLowerCase(Locale.ROOT));
+  }
+
   static void response(String method, String path, Reply reply) {
     var route =
         Stream.of(Route.values())
@@ -71,14 +91,7 @@ public final class Contract {
           .as("Retry-After on %s", reply)
           .isEqualTo(reply.status() == 429 || reply.status() == 503);
     } else if (route.isPresent()) {
-      described =
-          resolve(
-              OPENAPI
-                  .path("paths")
-                  .path(route.get().path())
-                  .path(method.toLowerCase(Locale.ROOT))
-                  .path("responses")
-                  .path("" + reply.status()));
+      described = resolve(operation(route.get()).path("responses").path("" + reply.status()));
       assertThat(reply.header("cache-control")).contains("no-store");
     } else {
       assertThat(path).startsWith("/dev/");

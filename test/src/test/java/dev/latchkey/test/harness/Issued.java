@@ -6,7 +6,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.jwt.Creds;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.Permissions;
+import dev.latchkey.protocol.jwt.PublicNkey;
 import dev.latchkey.protocol.jwt.Seed;
+import dev.latchkey.protocol.jwt.UserClaims;
 import java.time.Instant;
 
 /**
@@ -17,6 +21,15 @@ import java.time.Instant;
 public record Issued(JsonNode json, Seed seed) {
   public static Issued of(JsonNode json) {
     return new Issued(json, Seed.parse(json.path("nats_seed").asText()));
+  }
+
+  /** A user that the backend did not sign. A scoped key's takes null for its permissions. */
+  public static Issued signedBy(Seed signer, PublicNkey account, Permissions permissions) {
+    var user = Seed.generate(KeyRole.USER);
+    var jwt =
+        new UserClaims(user.publicKey(), "test", account, permissions, null)
+            .encode(signer, Instant.now());
+    return new Issued(Api.body("token_id", "unrecorded", "nats_jwt", jwt), user);
   }
 
   public String tokenId() {

@@ -1,6 +1,9 @@
 package dev.latchkey.test.harness;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.common.account.Account;
+import dev.latchkey.common.member.Member;
+import dev.latchkey.common.member.MemberHolder;
 import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.id.MemberId;
 import dev.latchkey.protocol.jwt.KeyRole;
@@ -94,6 +97,20 @@ public final class Phone {
     return stack
         .admin()
         .post("/admin/nats/revoke-token", "user_guid", id, "token_id", credential.tokenId());
+  }
+
+  /** An admin suspends, resumes or rotates the member. */
+  public Reply admin(String action) {
+    return stack.admin().post("/admin/members/" + id + "/" + action);
+  }
+
+  /** What the table holds. Unlike the admin's view, reading it pushes nothing. */
+  public Member stored() {
+    return stack.local.operator().members.get(MemberHolder.key(id)).orElse(Member.blank(id));
+  }
+
+  public Account ledger() {
+    return stored().account().ledger();
   }
 
   /** The member's audit records of one event, newest first. */

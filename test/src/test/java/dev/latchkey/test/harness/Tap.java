@@ -1,9 +1,13 @@
 package dev.latchkey.test.harness;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.latchkey.common.nats.Bus;
 import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.table.TableSchema;
 import dev.latchkey.functions.route.LambdaFunction;
 import dev.latchkey.local.Instruments;
+import io.nats.client.Message;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -14,14 +18,17 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import software.amazon.awssdk.core.SdkRequest;
 import software.amazon.awssdk.core.interceptor.Context;
 import software.amazon.awssdk.core.interceptor.ExecutionAttribute;
 import software.amazon.awssdk.core.interceptor.ExecutionAttributes;
 import software.amazon.awssdk.core.interceptor.ExecutionInterceptor;
 import software.amazon.awssdk.core.interceptor.SdkExecutionAttribute;
+import software.amazon.awssdk.services.dynamodb.model.AttributeValue;
 
 /**
  * Shows a test every call that the functions make, and lets it hold one up or fail it by throwing.
@@ -44,6 +51,7 @@ public final class Tap implements Instruments {
     void close();
   }
 
+  private final Map<LambdaFunction, Bus> buses = new ConcurrentHashMap<>();
   private final TestClock clock = new TestClock();
   private final List<Listener> listeners = new CopyOnWriteArrayList<>();
 
@@ -52,9 +60,42 @@ public final class Tap implements Instruments {
     return Set.copyOf(AWS_CALLS);
   }
 
+  /** Closes the function's NATS connections, so that its next call connects anew. */
+  public void disconnect(LambdaFunction function) {
+    Optional.ofNullable(buses.get(function)).ifPresent(Bus::close);
+  }
+
   public Subscription listen(Listener listener) {
     listeners.add(listener);
     return () -> listeners.remove(listener);
+  }
+
+  /** Runs something just before the function's next call of that action. */
+  public Subscription once(LambdaFunction function, String action, Runnable first) {
+    return once(function, action, call -> true, first);
+  }
+
+  /** Closing it fails the test if no such call came. */
+  public Subscription once(
+      LambdaFunction function, String action, Predicate<Call> chosen, Runnable first) {
+    var done = new AtomicBoolean();
+    var listening =
+        listen(
+            new Listener() {
+              @Override
+              public void before(Call call) {
+                if (call.function() == function
+                    && call.action().equals(action)
+                    && chosen.test(call)
+                    && !done.getAndSet(true)) {
+                  first.run();
+                }
+              }
+            });
+    return () -> {
+      listening.close();
+      assertThat(done).as("%s called %s", function, action).isTrue();
+    };
   }
 
   /** The calls made while the action runs, in order. */
@@ -94,9 +135,10 @@ public final class Tap implements Instruments {
                 new Call(
                     function,
                     service + ":" + attributes.getAttribute(SdkExecutionAttribute.OPERATION_NAME),
-                    resource(context.request()));
+                    resource(context.request()),
+                    item(context.request()));
             attributes.putAttribute(CALL, call);
-            AWS_CALLS.add(call);
+            AWS_CALLS.add(new Call(function, call.action(), call.resource()));
             listeners.forEach(listener -> listener.before(call));
           }
 
@@ -110,6 +152,7 @@ public final class Tap implements Instruments {
 
   @Override
   public Bus around(LambdaFunction function, Bus bus) {
+    buses.put(function, bus);
     return new Bus() {
       @Override
       public void check(Deployment deployment, User user) {
@@ -149,6 +192,14 @@ public final class Tap implements Instruments {
     var result = Unchecked.get(action);
     listeners.forEach(listener -> listener.after(call));
     return result;
+  }
+
+  private static String item(SdkRequest request) {
+    return Stream.of("Key", "Item")
+        .flatMap(field -> request.getValueForField(field, Map.class).stream())
+        .map(attributes -> ((AttributeValue) attributes.get(TableSchema.PARTITION_KEY)).s())
+        .findFirst()
+        .orElse("");
   }
 
   private static String resource(SdkRequest request) {

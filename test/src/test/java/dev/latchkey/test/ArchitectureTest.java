@@ -1,0 +1,107 @@
+package dev.latchkey.test;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final String[] ON_LAMBDA = {
+    "dev.latchkey.protocol..", "dev.latchkey.common..", "dev.latchkey.functions.."
+  };
+  private static final JavaClasses SOURCE =
+      new ClassFileImporter()
+          .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .withImportOption(location -> !location.contains("-tests.jar"))
+          .importPackages("dev.latchkey");
+
+  @Test
+  void dependenciesPointOneWay() {
+    layeredArchitecture()
+        .consideringOnlyDependenciesInLayers()
+        .withOptionalLayers(true)
+        .layer("protocol")
+        .definedBy("dev.latchkey.protocol..")
+        .layer("common")
+        .definedBy("dev.latchkey.common..")
+        .layer("functions")
+        .definedBy("dev.latchkey.functions..")
+        .layer("vault-kit")
+        .definedBy("dev.latchkey.vaultkit..")
+        .layer("cli")
+        .definedBy("dev.latchkey.cli..")
+        .layer("local")
+        .definedBy("dev.latchkey.local..")
+        .layer("infrastructure")
+        .definedBy("dev.latchkey.infrastructure..")
+        .whereLayer("protocol")
+        .mayNotAccessAnyLayer()
+        .whereLayer("common")
+        .mayOnlyAccessLayers("protocol")
+        .whereLayer("vault-kit")
+        .mayOnlyAccessLayers("protocol")
+        .whereLayer("functions")
+        .mayOnlyAccessLayers("protocol", "common")
+        .whereLayer("local")
+        .mayNotBeAccessedByAnyLayer()
+        .whereLayer("infrastructure")
+        .mayNotBeAccessedByAnyLayer()
+        .check(SOURCE);
+  }
+
+  @Test
+  void commonKnowsNothingOfLambdaOrOfServingHttp() {
+    noClasses()
+        .that()
+        .resideInAPackage("dev.latchkey.common..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("com.amazonaws.services.lambda..", "com.sun.net.httpserver..")
+        .check(SOURCE);
+  }
+
+  @Test
+  void theVaultKitNeedsNoAws() {
+    noClasses()
+        .that()
+        .resideInAnyPackage("dev.latchkey.vaultkit..", "dev.latchkey.protocol..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("software.amazon..", "com.amazonaws..")
+        .check(SOURCE);
+  }
+
+  /** SnapStart would clone any other generator's state. */
+  @Test
+  void functionsDrawOnlyFromSecureRandom() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(ON_LAMBDA)
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(
+            "java.util.(Splittable|concurrent.ThreadLocal)?Random|io.nats.client.NUID")
+        .orShould()
+        .callMethod(Math.class, "random")
+        .check(SOURCE);
+  }
+
+  @Test
+  void nothingScansTheTable() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(ON_LAMBDA)
+        .should()
+        .callMethodWhere(
+            DescribedPredicate.describe(
+                "scan",
+                call ->
+                    call.getTargetOwner().getSimpleName().equals("DynamoDbClient")
+                        && call.getName().startsWith("scan")))
+        .check(SOURCE);
+  }
+}

@@ -1,0 +1,47 @@
+package dev.latchkey.test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.latchkey.test.harness.Stack;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Round trips are most of a request's time and cost. docs/performance.md explains each of these.
+ */
+class CallCountTest {
+  private final Stack stack = Stack.shared();
+
+  @Test
+  void anEnrollmentMakesTenAwsCalls() {
+    stack.phone().enroll();
+    var phone = stack.phone();
+    assertThat(calls(phone::start)).containsExactly("PutItem");
+    assertThat(calls(phone::authenticate)).containsExactly("GetItem", "PutItem");
+    assertThat(calls(phone::bootstrap))
+        .containsExactly("GetItem", "Encrypt", "PutItem", "BatchWriteItem", "GetItem");
+    assertThat(calls(() -> phone.enrolling().post("/vault/enroll/finalize").ok()))
+        .containsExactly("GetItem", "PutItem", "BatchWriteItem");
+  }
+
+  @Test
+  void issuingRefreshingAndRevokingMakeFourEach() {
+    var warm = stack.phone().enroll();
+    warm.revoke(warm.token("app"));
+    var phone = stack.phone().enroll();
+    assertThat(calls(() -> phone.token("app")))
+        .containsExactly("GetItem", "Decrypt", "PutItem", "BatchWriteItem");
+    assertThat(calls(() -> phone.refresh(phone.bootstrap)))
+        .containsExactly("GetItem", "Decrypt", "PutItem", "BatchWriteItem");
+    assertThat(calls(() -> phone.revoke(phone.bootstrap)))
+        .containsExactly("GetItem", "PutItem", "BatchWriteItem", "GetItem");
+  }
+
+  /** Without the secrets, whose cache may run out at any moment. */
+  private List<String> calls(Runnable request) {
+    return stack.tap.record(request).stream()
+        .filter(call -> call.isAws() && !call.action().startsWith("secretsmanager"))
+        .map(call -> call.action().replaceFirst(".*:", ""))
+        .toList();
+  }
+}

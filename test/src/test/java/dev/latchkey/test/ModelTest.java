@@ -1,0 +1,327 @@
+package dev.latchkey.test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.Seed;
+import dev.latchkey.test.harness.Api;
+import dev.latchkey.test.harness.Issued;
+import dev.latchkey.test.harness.Phone;
+import dev.latchkey.test.harness.Race;
+import dev.latchkey.test.harness.Reply;
+import dev.latchkey.test.harness.Stack;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Random;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/**
+ * Random operations, several at a time on a few members, judged by which credentials connect to
+ * each of three nodes.
+ *
+ * <p>The seed fixes the operations, though not how they interleave. For the long run: {@code
+ * -Dmodel.operations=10000}, and {@code -Dmodel.seed=N} for others.
+ */
+class ModelTest {
+  private static final int OPERATIONS = Integer.getInteger("model.operations", 300);
+  private static final long SEED = Long.getLong("model.seed", 1);
+  private static final int AT_ONCE = 6;
+  private static final String TEN_YEARS = "315360000";
+
+  private enum Op {
+    BEGIN(8),
+    FINALIZE(8),
+    ISSUE(18),
+    REFRESH(22),
+    REVOKE(16),
+    REVOKE_ALL(2),
+    SUSPEND(3),
+    RESUME(8),
+    ROTATE(2),
+    DELETE(2),
+    CLEANUP(3);
+
+    final int weight;
+
+    Op(int weight) {
+      this.weight = weight;
+    }
+  }
+
+  /** A credential, with the one that it was refreshed from. */
+  private static final class Held {
+    final Issued issued;
+    final Held parent;
+    boolean ended;
+
+    Held(Issued issued, Held parent) {
+      this.issued = issued;
+      this.parent = parent;
+    }
+
+    boolean descendsFrom(Held other) {
+      return equals(other) || (parent != null && parent.descendsFrom(other));
+    }
+  }
+
+  /** What the answers so far say of a member. */
+  private static final class Modelled {
+    final Phone phone;
+    final List<Held> held = new ArrayList<>();
+    Api enrolling;
+    boolean active;
+    boolean suspended;
+
+    Modelled(Phone phone) {
+      this.phone = phone;
+    }
+  }
+
+  private record Step(Op op, Modelled member, Held token) {}
+
+  /** A step that succeeded, and the credential that it brought. */
+  private record Done(Step step, Held gained, boolean enforced) {}
+
+  private final Random random = new Random(SEED);
+  private final Map<Op, Integer> succeeded = new EnumMap<>(Op.class);
+  private Stack stack;
+  private List<Modelled> members;
+
+  @ParameterizedTest
+  @EnumSource(Deployment.ResolverType.class)
+  @Timeout(value = 2, unit = TimeUnit.HOURS)
+  void exactlyTheCredentialsThatShouldConnectDo(Deployment.ResolverType resolver) {
+    // The backend's clock runs ahead of the servers', so no credential may expire by either.
+    var settings =
+        Map.of(
+            "BOOTSTRAP_TTL_SECONDS",
+            TEN_YEARS,
+            "APP_TTL_SECONDS",
+            TEN_YEARS,
+            "VAULT_TTL_SECONDS",
+            TEN_YEARS,
+            "NATS_TIMEOUT_MILLIS",
+            "500");
+    try (var started =
+        Stack.start(options -> options.withNats(1, 3, resolver).withEnvironment(settings))) {
+      stack = started;
+      members = Stream.generate(() -> new Modelled(stack.phone())).limit(3).toList();
+      for (int round = 0; round * AT_ONCE < OPERATIONS; round++) {
+        play(round);
+      }
+      stack.settle();
+      members.forEach(member -> judge(member, member.held, "at the end"));
+    }
+    System.out.println("model, " + resolver + " resolver, operations that succeeded: " + succeeded);
+    assertThat(succeeded)
+        .containsKeys(
+            Op.BEGIN, Op.FINALIZE, Op.ISSUE, Op.REFRESH, Op.REVOKE, Op.SUSPEND, Op.CLEANUP);
+  }
+
+  private void play(int round) {
+    var steps = Stream.generate(this::draw).limit(AT_ONCE).toList();
+    int victim = round % 17 == 16 ? random.nextInt(3) : -1;
+    boolean wipe = random.nextBoolean();
+    var results =
+        Race.of(
+            AT_ONCE + 1,
+            index -> {
+              if (index < AT_ONCE) {
+                return perform(steps.get(index));
+              }
+              if (victim >= 0) {
+                stack.local.stopNode(victim);
+              }
+              return Optional.<Done>empty();
+            });
+    var done = results.stream().flatMap(Optional::stream).toList();
+    done.forEach(each -> succeeded.merge(each.step.op, 1, Integer::sum));
+    if (victim >= 0) {
+      stack.local.startNode(victim, wipe);
+    }
+    // If every answer said that it was enforced, no sweep may be needed.
+    if (victim >= 0 || !done.stream().allMatch(Done::enforced)) {
+      stack.sweep();
+    }
+    for (var member : members) {
+      learn(
+          member,
+          done.stream()
+              .filter(each -> each.step.member.equals(member) || each.step.op == Op.CLEANUP)
+              .toList());
+      var recent = member.held.subList(Math.max(0, member.held.size() - 10), member.held.size());
+      var suspects =
+          victim >= 0
+              ? member.held
+              : member.held.stream()
+                  .filter(
+                      held ->
+                          !held.ended
+                              || recent.contains(held)
+                              || steps.stream().anyMatch(step -> held.equals(step.token)))
+                  .toList();
+      judge(
+          member,
+          suspects,
+          "seed %d, round %d, after %s"
+              .formatted(SEED, round, done.stream().map(each -> each.step.op).toList()));
+    }
+  }
+
+  private Step draw() {
+    var member = members.get(random.nextInt(members.size()));
+    var ops =
+        Stream.of(Op.values()).flatMap(op -> Collections.nCopies(op.weight, op).stream()).toList();
+    var op = ops.get(random.nextInt(ops.size()));
+    int age = random.nextInt(4);
+    boolean hurry = random.nextBoolean();
+    if (!member.active && !member.suspended && hurry) {
+      op = member.enrolling == null ? Op.BEGIN : Op.FINALIZE;
+    }
+    // Few to choose from, so that a refresh often races the revocation of its token.
+    return new Step(
+        op,
+        member,
+        member.held.isEmpty() ? null : member.held.get(Math.max(0, member.held.size() - 1 - age)));
+  }
+
+  private Optional<Done> perform(Step step) {
+    var phone = step.member.phone;
+    var fresh = Seed.generate(KeyRole.USER);
+    var reply =
+        switch (step.op) {
+          case BEGIN -> begin(step.member);
+          case FINALIZE ->
+              step.member.enrolling == null
+                  ? null
+                  : step.member.enrolling.post("/vault/enroll/finalize");
+          case ISSUE ->
+              phone.api.post(
+                  "/vault/nats/token", "client_type", "app", "user_public_key", fresh.publicKey());
+          case REFRESH ->
+              step.token == null
+                  ? null
+                  : stack
+                      .anyone()
+                      .postJson(
+                          "/vault/nats/token/refresh",
+                          step.token.issued.refreshRequest(fresh, stack.clock().instant()));
+          case REVOKE -> step.token == null ? null : phone.revoke(step.token.issued);
+          case REVOKE_ALL ->
+              stack.admin().post("/admin/nats/revoke-token", "user_guid", phone.id, "all", true);
+          case SUSPEND, RESUME, ROTATE -> phone.admin(Json.name(step.op));
+          case DELETE -> stack.admin().call("DELETE", "/admin/members/" + phone.id);
+          case CLEANUP -> {
+            stack.clock().advance(Duration.ofSeconds(3601));
+            yield stack.anyone().post("/dev/sweep");
+          }
+        };
+    if (reply == null || reply.status() >= 400) {
+      assertThat(reply == null || reply.status() != 500)
+          .as("%s answered %s", step.op, reply)
+          .isTrue();
+      // An enrollment that was refused halfway may still have ended the one before it.
+      return step.op == Op.BEGIN && reply != null
+          ? Optional.of(new Done(step, null, reply.status() != 503))
+          : Optional.empty();
+    }
+    var json = reply.json();
+    var gained =
+        !json.has("nats_jwt")
+            ? null
+            : new Held(
+                json.has("nats_seed") ? Issued.of(json) : new Issued(json, fresh),
+                step.op == Op.REFRESH ? step.token : null);
+    return Optional.of(new Done(step, gained, reply.status() == 200));
+  }
+
+  /** The answer of the last step that was tried, or null if not even start succeeded. */
+  private Reply begin(Modelled member) {
+    var phone = stack.phone(member.phone.id);
+    var reply = phone.api.post("/vault/enroll/start");
+    if (reply.status() != 200) {
+      assertThat(reply.status()).isIn(409, 429);
+      return null;
+    }
+    phone.session = reply.json();
+    reply = phone.tryAuthenticate(phone.deviceId);
+    if (reply.status() != 200) {
+      return reply;
+    }
+    phone.authenticated = reply.json();
+    member.enrolling = phone.enrolling();
+    return phone.enrolling().post("/vault/enroll/nats-bootstrap");
+  }
+
+  /** Applies a round's successes. Only where their order matters is the table asked what it was. */
+  private void learn(Modelled member, List<Done> done) {
+    var ops = done.stream().map(each -> each.step.op).toList();
+    var earlier = List.copyOf(member.held);
+    done.stream().map(Done::gained).filter(Objects::nonNull).forEach(member.held::add);
+    var stored = member.phone.stored();
+
+    boolean endsAll =
+        ops.contains(Op.REVOKE_ALL)
+            || ops.contains(Op.ROTATE)
+            || ops.contains(Op.DELETE)
+            || ops.contains(Op.BEGIN);
+    boolean racedDelete = ops.contains(Op.DELETE) && ops.contains(Op.BEGIN);
+    member.active =
+        racedDelete
+            ? stored.isEnrolled()
+            : !ops.contains(Op.DELETE) && (member.active || ops.contains(Op.FINALIZE));
+    boolean lapsed = ops.contains(Op.CLEANUP) && !member.active;
+    if (!member.active && (lapsed || (endsAll && !ops.contains(Op.BEGIN)))) {
+      member.enrolling = null;
+    }
+
+    for (var held : member.held) {
+      boolean revoked =
+          done.stream()
+              .anyMatch(each -> each.step.op == Op.REVOKE && held.descendsFrom(each.step.token));
+      if (revoked || (held.parent != null && held.parent.ended && !earlier.contains(held))) {
+        held.ended = true;
+      } else if (endsAll || lapsed) {
+        held.ended =
+            earlier.contains(held)
+                || stored.account() == null
+                || stored
+                    .account()
+                    .ledger()
+                    .token(held.issued.tokenId())
+                    .filter(token -> token.revokedAt() == null)
+                    .isEmpty();
+      }
+    }
+
+    boolean lifts = ops.contains(Op.RESUME) || ops.contains(Op.DELETE);
+    member.suspended =
+        ops.contains(Op.SUSPEND) ? !lifts || stored.suspended() : member.suspended && !lifts;
+    if (member.held.size() > 60) {
+      member.held.subList(0, 20).removeIf(held -> held.ended);
+    }
+  }
+
+  private void judge(Modelled member, List<Held> credentials, String when) {
+    for (var held : credentials) {
+      assertThat(stack.connects(held.issued))
+          .as(
+              () ->
+                  "whether %s connects, %s; stored: %s"
+                      .formatted(held.issued, when, member.phone.stored()))
+          .isEqualTo(!held.ended && !member.suspended);
+    }
+  }
+}

@@ -1,0 +1,259 @@
+package dev.latchkey.test.harness;
+
+import dev.latchkey.common.attestation.Binding;
+import dev.latchkey.common.attestation.FakeDevice;
+import dev.latchkey.common.attestation.FakePlayIntegrity;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.member.Session;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.local.StackOptions;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import dev.latchkey.protocol.jwt.Seed;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+
+/** Makes a fresh {@link Example} of any route. A route without one does not compile. */
+public final class Examples {
+  private final Stack stack;
+  private final FakePlayIntegrity android = new FakePlayIntegrity();
+  private final PlatformExamples platform;
+
+  private Examples(Stack stack) {
+    this.stack = stack;
+    this.platform = new PlatformExamples(stack);
+    stack.local.operator().secrets.put(SecretName.ATTESTATION, Json.tree(android.policy()));
+  }
+
+  /** Starts a stack with the settings that the examples need. */
+  public static Examples start(UnaryOperator<StackOptions> customize) {
+    var policy =
+        Map.of(
+            "play_integrity",
+            Map.of("package_name", FakeDevice.APP, "signer_digests", List.of(FakeDevice.SIGNER)));
+    var settings =
+        Map.of(
+            "ATTESTATION_POLICY",
+            Json.write(policy),
+            "DELIVERY_ATTEMPTS",
+            "2",
+            "CONTROL_WAIT_MILLIS",
+            "20",
+            "CONTROL_TTL_SECONDS",
+            "900");
+    return new Examples(Stack.start(options -> customize.apply(options.withEnvironment(settings))));
+  }
+
+  public Stack stack() {
+    return stack;
+  }
+
+  public Example of(Route route) {
+    return switch (route) {
+      case START, START_SESSION, CANCEL -> abandoning(route);
+      case SCAN, RESOLVE_CODE, AUTHENTICATE -> invited(route);
+      case ATTEST_DEVICE, NATS_BOOTSTRAP, FINALIZE -> enrolling(route);
+      case ISSUE_TOKEN, REFRESH_TOKEN, ENCLAVE_TOKEN -> issuing(route);
+      case DELETE_TOKEN, REVOKE_TOKEN -> revoking(route);
+      case SUSPEND_MEMBER, RESUME_MEMBER, ROTATE_MEMBER, DELETE_MEMBER -> managing(route);
+      case CONNECT_SERVICE, DISCONNECT_SERVICE -> connecting(route);
+      case ACK, ENCLAVE_ACK -> acknowledging(route);
+      case ENCLAVE_SIGNING_KEY -> scopedKey();
+      case ENROLLMENT_STATUS, NATS_STATUS, NATS_ACCOUNT, DIRECTORY, FEED ->
+          new Example(route, stack.phone().enroll().api);
+      case SHOW_MEMBER, EXPORT_MEMBER ->
+          new Example(route, stack.admin(), stack.phone().enroll().id);
+      case ENCLAVE_MEMBER -> new Example(route, enclave(), stack.phone().enroll().id);
+      case RESOLVE_ACCOUNT ->
+          new Example(route, stack.anyone(), stack.phone().enroll().ledger().publicKey());
+      case LIST_MEMBERS,
+          AUDIT,
+          LIST_BROADCASTS,
+          LIST_ENCLAVES,
+          LIST_CATALOGUE,
+          LIST_SERVICES,
+          RETRY_DIRECTORY_EVENTS ->
+          new Example(route, stack.admin());
+      case ENCLAVE_CONTROL_KEYS, ENCLAVE_FEED -> new Example(route, enclave());
+      case RESOLVER_PROBE, HEALTH -> new Example(route, stack.anyone());
+      case SEND_BROADCAST, SHOW_BROADCAST, CANCEL_BROADCAST, RETRY_BROADCAST ->
+          platform.broadcast(route);
+      case SEND_COMMAND, CONTROL_TOKEN, REVOKE_CONTROL_TOKEN -> platform.control(route);
+      case ENCLAVE_CREDENTIALS, REVOKE_ENCLAVE, ENCLAVE_REPLAY -> platform.enclave(route);
+      case ADD_TO_CATALOGUE,
+          REGISTER_SERVICE,
+          SHOW_SERVICE,
+          UPDATE_SERVICE,
+          ATTEST_SERVICE,
+          SUSPEND_SERVICE,
+          RESUME_SERVICE,
+          SERVICE_CREDENTIAL ->
+          platform.service(route);
+    };
+  }
+
+  private Example abandoning(Route route) {
+    var phone = stack.phone();
+    var credential = phone.start().authenticate().bootstrap();
+    return new Example(route, phone.api)
+        .makes(() -> phone.stored().account() == null)
+        .audited(AuditEvent.ACCOUNT_REMOVED, phone.id)
+        .ending(credential);
+  }
+
+  private Example invited(Route route) {
+    var phone = stack.phone().start();
+    var body =
+        route == Route.RESOLVE_CODE
+            ? Api.body("enrollment_code", phone.session.get("enrollment_code"))
+            : Api.body("session_token", phone.sessionToken());
+    if (route != Route.SCAN) {
+      body.put("device_id", phone.deviceId).put("device_type", "ios");
+    }
+    var reached =
+        route == Route.AUTHENTICATE ? Session.Status.AUTHENTICATED : Session.Status.PENDING;
+    return new Example(route, stack.anyone())
+        .with(body)
+        .makes(() -> phone.stored().session().status() == reached);
+  }
+
+  private Example enrolling(Route route) {
+    var phone = stack.phone().start().authenticate();
+    var example = new Example(route, phone.enrolling());
+    return switch (route) {
+      case ATTEST_DEVICE ->
+          example
+              .with(
+                  android.request(
+                      new Binding(phone.authenticated.path("attestation_challenge").asText(), null),
+                      stack.clock().instant()))
+              .makes(() -> phone.stored().session().attestation().hash() != null)
+              .audited(AuditEvent.ATTESTATION_ATTEMPT, phone.id);
+      // A credential that was never delivered may be taken off the ledger, with a record of that.
+      case NATS_BOOTSTRAP ->
+          example
+              .addsTo(
+                  () ->
+                      phone.stored().account() == null
+                          ? 0
+                          : phone.ledger().tokens().size()
+                              + phone.audit("credential_revoked").size())
+              .audited(AuditEvent.CREDENTIAL_ISSUED, phone.id);
+      default ->
+          example
+              .sparing(phone.bootstrap())
+              .makes(() -> phone.stored().isEnrolled())
+              .audited(AuditEvent.ENROLLMENT_COMPLETED, phone.id);
+    };
+  }
+
+  private Example issuing(Route route) {
+    var phone = stack.phone().enroll();
+    Example example;
+    if (route == Route.REFRESH_TOKEN) {
+      example = new Example(route, stack.anyone());
+      example.deviceKey = Seed.generate(KeyRole.USER);
+      example.with(phone.bootstrap.refreshRequest(example.deviceKey, stack.clock().instant()));
+    } else {
+      example =
+          route == Route.ISSUE_TOKEN
+              ? new Example(route, phone.api)
+              : new Example(route, enclave(), phone.id);
+      example.with("client_type", "vault", "device_id", phone.deviceId);
+    }
+    example.addsTo(() -> phone.ledger().tokens().size());
+    example.cumulative = route != Route.REFRESH_TOKEN;
+    return example.audited(AuditEvent.CREDENTIAL_ISSUED, phone.id).sparing(phone.bootstrap);
+  }
+
+  private Example revoking(Route route) {
+    var phone = stack.phone().enroll();
+    var token = phone.token("app");
+    var example =
+        route == Route.DELETE_TOKEN
+            ? new Example(route, phone.api, token.tokenId())
+            : new Example(route, stack.admin())
+                .with("user_guid", phone.id, "token_id", token.tokenId(), "reason", "lost");
+    return example
+        .makes(() -> phone.ledger().token(token.tokenId()).orElseThrow().revokedAt() != null)
+        .audited(AuditEvent.CREDENTIAL_REVOKED, phone.id)
+        .ending(token)
+        .sparing(phone.bootstrap);
+  }
+
+  private Example managing(Route route) {
+    var phone = stack.phone().enroll();
+    var example = new Example(route, stack.admin(), phone.id).with("reason", "調査");
+    var signers = new HashSet<PublicNkey>();
+    return switch (route) {
+      case SUSPEND_MEMBER ->
+          example
+              .makes(() -> phone.stored().suspended())
+              .audited(AuditEvent.MEMBER_SUSPENDED, phone.id)
+              .ending(phone.bootstrap);
+      case RESUME_MEMBER -> {
+        phone.admin("suspend").ok();
+        yield example
+            .makes(() -> !phone.stored().suspended())
+            .audited(AuditEvent.MEMBER_RESUMED, phone.id)
+            .admitting(phone.bootstrap);
+      }
+      case ROTATE_MEMBER ->
+          example
+              .addsTo(
+                  () -> {
+                    signers.add(phone.ledger().signingKey().publicKey());
+                    return signers.size();
+                  })
+              .audited(AuditEvent.MEMBER_ROTATED, phone.id)
+              .ending(phone.bootstrap);
+      default ->
+          example
+              .makes(() -> phone.stored().account() == null)
+              .audited(AuditEvent.MEMBER_DELETED, phone.id)
+              .ending(phone.bootstrap);
+    };
+  }
+
+  private Example connecting(Route route) {
+    var phone = stack.phone().enroll();
+    var service = platform.activeService.get();
+    boolean connect = route == Route.CONNECT_SERVICE;
+    if (!connect) {
+      phone.api.call("PUT", "/vault/services/" + service).ok();
+    }
+    return new Example(route, phone.api, service)
+        .makes(() -> phone.stored().account().serviceIds().contains(service) == connect)
+        .audited(connect ? AuditEvent.SERVICE_CONNECTED : AuditEvent.SERVICE_DISCONNECTED, phone.id)
+        .sparing(phone.bootstrap);
+  }
+
+  private Example acknowledging(Route route) {
+    var phone = stack.phone().enroll();
+    var broadcast = platform.sentBroadcast.get();
+    var example =
+        route == Route.ACK
+            ? new Example(route, phone.api, broadcast)
+            : new Example(route, enclave(), phone.id, broadcast);
+    return example.makes(() -> stack.local.operator().acknowledgments().of(phone.id).size() == 1);
+  }
+
+  private Example scopedKey() {
+    var phone = stack.phone().enroll();
+    var key = Seed.generate(KeyRole.ACCOUNT);
+    return new Example(Route.ENCLAVE_SIGNING_KEY, enclave(), phone.id)
+        .with("role", "connection", "public_key", key.publicKey())
+        .makes(() -> phone.stored().account().scoped().keys().containsValue(key.publicKey()))
+        .audited(AuditEvent.SIGNING_KEY_REGISTERED, phone.id)
+        .admitting(Issued.signedBy(key, phone.ledger().publicKey(), null))
+        .sparing(phone.bootstrap);
+  }
+
+  private Api enclave() {
+    return stack.enclave("examples");
+  }
+}
