@@ -112,6 +112,7 @@ public final class PermissionTable {
                   "$SYS.REQ.ACCOUNT.*.CLAIMS.UPDATE",
                   "$SYS.REQ.CLAIMS.DELETE",
                   "$SYS.REQ.SERVER.PING.STATSZ",
+                  "$SYS.REQ.SERVER.PING.VARZ",
                   "$SYS.REQ.ACCOUNT.*.CONNZ");
           case REGISTRY -> publish("Broadcast.>", "Directory.>");
           case VAULTS -> publish("Control.>", "$JS.API.STREAM.CREATE." + REPLAY_STREAM);
@@ -122,6 +123,11 @@ public final class PermissionTable {
   /** A person at the system account, with a tool such as the {@code nats} CLI. */
   public static Permissions systemAdmin() {
     return publish("$SYS.>").subscribe("$SYS.>", "_INBOX.>");
+  }
+
+  /** For proving that servers trust us. */
+  public static Permissions probe() {
+    return publish();
   }
 
   public static String controlInbox(String tokenId) {

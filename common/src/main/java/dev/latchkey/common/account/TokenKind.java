@@ -15,7 +15,8 @@ public enum TokenKind {
   RESPONDING(Setting.ENCLAVE_TTL_SECONDS),
   REPLAY(Setting.ENCLAVE_TTL_SECONDS),
   BACKEND(Setting.BACKEND_TTL_SECONDS),
-  SYSTEM_ADMIN(Setting.ENCLAVE_TTL_SECONDS);
+  SYSTEM_ADMIN(Setting.ENCLAVE_TTL_SECONDS),
+  PROBE(Setting.CONTROL_TTL_SECONDS);
 
   private final Setting lifetime;
 

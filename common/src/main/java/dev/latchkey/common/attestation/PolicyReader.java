@@ -27,11 +27,11 @@ final class PolicyReader {
       explained(
           "one X.509 certificate in PEM or base64",
           text -> new TrustRoots.Root(Certificates.parse(text)).base64());
-  private static final UnaryOperator<String> DECRYPTION_KEY =
+  static final UnaryOperator<String> DECRYPTION_KEY =
       explained(
           "a 32-byte AES key in base64",
           text -> Bytes.base64(PlayKeys.decryption(text).getEncoded()));
-  private static final UnaryOperator<String> VERIFICATION_KEY =
+  static final UnaryOperator<String> VERIFICATION_KEY =
       explained(
           "a P-256 public key in base64",
           text -> Bytes.base64(PlayKeys.verification(text).getEncoded()));

@@ -2,6 +2,7 @@ package dev.latchkey.common.keys;
 
 import dev.latchkey.protocol.control.ControlKey;
 import dev.latchkey.protocol.control.ControlPublicKey;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -9,8 +10,10 @@ import org.jspecify.annotations.Nullable;
  * The seed that signs control commands and broadcasts.
  *
  * @param nextSeed during a rotation, the key that takes over once enclaves have its public half
+ * @param switchedAt when that happened, until the old key is retired
  */
-public record ControlKeys(String signingSeed, @Nullable String nextSeed) {
+public record ControlKeys(
+    String signingSeed, @Nullable String nextSeed, @Nullable Instant switchedAt) {
   /** The public keys that receivers should accept. */
   public record Published(List<ControlPublicKey> keys) {}
 

@@ -21,8 +21,11 @@ public enum SecretName {
   /** The trust roots and Play Integrity keys of the device attestation policy. */
   ATTESTATION;
 
-  /** The secret's name in Secrets Manager. */
+  /**
+   * The secret's name in Secrets Manager, which would take a hyphen and six letters for the end of
+   * an ARN.
+   */
   public String id(String prefix) {
-    return prefix + "/" + Json.name(this).replace('_', '-');
+    return prefix + "/" + Json.name(this);
   }
 }

@@ -51,6 +51,11 @@ public final class Secrets {
     return noOlderThan(RECHECK_AFTER, name, type).orElseThrow(() -> empty(name));
   }
 
+  /** For a caller that is about to replace the value. */
+  public <T> T latest(SecretName name, Class<T> type) {
+    return fetch(name, type).orElseThrow(() -> empty(name));
+  }
+
   /** Fetches the secret now; empty if it has no value yet. */
   public <T> Optional<T> fetch(SecretName name, Class<T> type) {
     var asked = clock.instant();

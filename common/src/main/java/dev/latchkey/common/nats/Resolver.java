@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -76,7 +77,7 @@ public final class Resolver {
         Parallel.map(
             deployments,
             deployments.size(),
-            deployment -> Map.entry(deployment, ask(deployment, ping)));
+            deployment -> Map.entry(deployment, serverIds(ask(deployment, ping).stream())));
     return new Census(
         answers.stream().collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
   }
@@ -99,12 +100,32 @@ public final class Resolver {
         new Bus.Message("$SYS.REQ.CLAIMS.DELETE", order));
   }
 
+  /**
+   * Asks each server whether the operator JWT that it runs with names the signing key. A push does
+   * not tell.
+   */
+  public Confirmation trusting(PublicNkey signer) {
+    return askAll(
+        deployments,
+        new Bus.Message("$SYS.REQ.SERVER.PING.VARZ", ""),
+        reply ->
+            reply
+                .at("/data/trusted_operators_claim/0/nats/signing_keys")
+                .valueStream()
+                .anyMatch(key -> key.asText().equals(signer.value())));
+  }
+
   private Confirmation askAll(List<Deployment> targets, Bus.Message request) {
+    return askAll(targets, request, reply -> true);
+  }
+
+  private Confirmation askAll(
+      List<Deployment> targets, Bus.Message request, Predicate<JsonNode> confirms) {
     return Parallel.map(
             targets,
             targets.size(),
             deployment -> {
-              int confirmed = ask(deployment, request).size();
+              int confirmed = serverIds(ask(deployment, request).stream().filter(confirms)).size();
               return new Confirmation(
                   confirmed, confirmed >= Math.max(deployment.servers(), awaited(deployment)));
             })
@@ -112,11 +133,11 @@ public final class Resolver {
         .reduce(Confirmation.NOTHING_TO_PUSH, Confirmation::plus);
   }
 
-  /** The ids of the servers that answered without an error. */
-  private Set<String> ask(Deployment deployment, Bus.Message request) {
+  /** The replies that are not errors. */
+  private List<JsonNode> ask(Deployment deployment, Bus.Message request) {
     int awaited = awaited(deployment);
     if (awaited == 0) {
-      return Set.of();
+      return List.of();
     }
     List<String> replies;
     try {
@@ -132,7 +153,7 @@ public final class Resolver {
     } catch (NatsUnavailable | SdkException e) {
       // Without the system credential NATS is as good as down; the stored change still stands.
       report(deployment, e);
-      return Set.of();
+      return List.of();
     }
     var byError =
         replies.stream()
@@ -146,7 +167,7 @@ public final class Resolver {
           .with("error", refused.path("error").path("description").asText())
           .write();
     }
-    return serverIds(byError.getOrDefault(false, List.of()).stream());
+    return byError.getOrDefault(false, List.of());
   }
 
   private int awaited(Deployment deployment) {

@@ -85,7 +85,7 @@ public final class Installation {
             SecretName.CONTROL,
             ControlKeys.class,
             made,
-            () -> new ControlKeys(ControlKey.generate().reveal(), null));
+            () -> new ControlKeys(ControlKey.generate().reveal(), null, null));
     ensure(
         SecretName.CONTROL_PUBLIC,
         ControlKeys.Published.class,
@@ -107,7 +107,7 @@ public final class Installation {
         new OperatorClaims("Latchkey", List.of(signer.publicKey()), platform.system())
             .encode(identity, clock.instant());
     handOver.accept(identity);
-    return new OperatorKeys(jwt, platform, signer.reveal(), null);
+    return new OperatorKeys(jwt, platform, signer.reveal(), null, null);
   }
 
   private void createAccount(Layout.OfPlatform role, PublicNkey identity) {

@@ -60,6 +60,12 @@ public final class PlatformUsers {
         Layout.OfPlatform.SYSTEM, TokenKind.SYSTEM_ADMIN, PermissionTable.systemAdmin(), actor);
   }
 
+  /** A credential that can connect and do nothing else. */
+  public Credential issueProbe(String actor) {
+    return issue(
+        Layout.OfPlatform.SERVICE_REGISTRY, TokenKind.PROBE, PermissionTable.probe(), actor);
+  }
+
   /** Revokes the chosen tokens of a platform account. */
   public Confirmation revoke(Layout.OfPlatform role, Predicate<Token> chosen, Revocation why) {
     return accounts

@@ -19,7 +19,6 @@ import dev.latchkey.common.store.Transition;
 import dev.latchkey.common.table.Key;
 import dev.latchkey.common.table.Row;
 import dev.latchkey.common.table.Table;
-import dev.latchkey.protocol.jwt.Jwt;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -146,12 +145,25 @@ public final class Accounts<T> {
             current -> {
               var held = requireNonNull(current);
               var terms = holder.terms(held.state());
-              return Change.to(
+              var now = clock.instant();
+              var live =
                   held.withLive(
-                      live ->
-                          terms == null || Jwt.decode(live.jwt()).issuer().equals(signer)
-                              ? live
-                              : Publication.sign(terms, live, false, operator, clock.instant())));
+                          old ->
+                              terms == null || old.isSignedBy(signer)
+                                  ? old
+                                  : Publication.sign(terms, old, false, operator, now))
+                      .live();
+              return Change.to(
+                  new Held<>(
+                      held.state(),
+                      live,
+                      held.retired().stream()
+                          .map(
+                              old ->
+                                  old.isSignedBy(signer)
+                                      ? old
+                                      : old.lockedOutBy(operator.signer(), now))
+                          .toList()));
             })
         .snapshot();
   }

@@ -3,7 +3,9 @@ package dev.latchkey.common.resolver;
 import dev.latchkey.common.account.Terms;
 import dev.latchkey.common.keys.OperatorKeys;
 import dev.latchkey.protocol.jwt.AccountClaims;
+import dev.latchkey.protocol.jwt.Jwt;
 import dev.latchkey.protocol.jwt.PublicNkey;
+import dev.latchkey.protocol.jwt.Seed;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +55,16 @@ public record Publication(
   Publication lockedOut(Instant now) {
     return new Publication(
         account, lockout, lockout, issuedAt.plusSeconds(1), new Pending(now, now, false));
+  }
+
+  /** A lockout that has yet to settle, under another of the operator's keys. */
+  Publication lockedOutBy(Seed signer, Instant now) {
+    var next = AccountClaims.lockedOut(account).encode(signer, issuedAt.plusSeconds(1));
+    return new Publication(account, next, next, issuedAt, pending).lockedOut(now);
+  }
+
+  boolean isSignedBy(PublicNkey signer) {
+    return Jwt.decode(jwt).issuer().equals(signer);
   }
 
   boolean hasNewSigner() {

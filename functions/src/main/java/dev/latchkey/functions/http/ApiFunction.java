@@ -2,6 +2,7 @@ package dev.latchkey.functions.http;
 
 import com.amazonaws.services.lambda.runtime.Context;
 import com.amazonaws.services.lambda.runtime.RequestStreamHandler;
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.latchkey.common.Backend;
 import dev.latchkey.common.nats.NatsUnavailable;
 import dev.latchkey.common.refusal.Refusal;
@@ -55,8 +56,13 @@ public abstract class ApiFunction implements RequestStreamHandler {
   @Override
   public final void handleRequest(InputStream input, OutputStream output, Context context)
       throws IOException {
+    output.write(handle(Json.read(input.readAllBytes())));
+  }
+
+  /** Takes API Gateway's event, and returns the result that it expects. */
+  public final byte[] handle(JsonNode event) {
     long start = System.nanoTime();
-    var request = new Request(Json.read(input.readAllBytes()), backend.settings, backend.clock);
+    var request = new Request(event, backend.settings, backend.clock);
     // Only the route's template is logged. Paths, queries, headers and bodies can all hold secrets.
     var line =
         backend
@@ -68,7 +74,7 @@ public abstract class ApiFunction implements RequestStreamHandler {
     line.with("status", response.status())
         .with("millis", (System.nanoTime() - start) / 1_000_000)
         .write();
-    output.write(response.toEvent(request.id()));
+    return response.toEvent(request.id());
   }
 
   private Response answer(Request request, Telemetry.Line line) {

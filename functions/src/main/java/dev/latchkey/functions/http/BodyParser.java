@@ -23,7 +23,7 @@ public final class BodyParser {
   private BodyParser() {}
 
   public static ObjectNode parse(String body, boolean base64) {
-    var text = decode(bytes(body, base64));
+    var text = decode("the body", bytes(body, base64));
     if (text.isBlank()) {
       return Json.object();
     }
@@ -56,14 +56,14 @@ public final class BodyParser {
   }
 
   /** UTF-8, unless a byte-order mark says UTF-16, as Windows PowerShell's files do. */
-  private static String decode(byte[] bytes) {
+  public static String decode(String name, byte[] bytes) {
     int mark = bytes.length < 2 ? 0 : Short.toUnsignedInt(ByteBuffer.wrap(bytes).getShort());
     var charset = mark == 0xFEFF || mark == 0xFFFE ? StandardCharsets.UTF_16 : UTF_8;
     try {
       var text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
       return text.startsWith("\uFEFF") ? text.substring(1) : text;
     } catch (CharacterCodingException e) {
-      throw Refusal.invalid("the body", "is not valid " + charset.name());
+      throw Refusal.invalid(name, "is not valid " + charset.name());
     }
   }
 

@@ -9,6 +9,7 @@ import dev.latchkey.common.refusal.Refusal;
 import dev.latchkey.common.runtime.Lazy;
 import dev.latchkey.common.runtime.Settings;
 import dev.latchkey.common.table.Page;
+import dev.latchkey.functions.route.Route;
 import dev.latchkey.protocol.id.MemberId;
 import java.time.Clock;
 import java.util.Locale;
@@ -96,6 +97,10 @@ public final class Request {
   }
 
   String routeKey() {
-    return event.path("routeKey").asText();
+    var key = event.path("routeKey").asText();
+    return key.equals(Route.PROBE_CATCHER)
+            && event.path("rawPath").asText().equals(Route.RESOLVER_PROBE.path() + "/")
+        ? Route.RESOLVER_PROBE.key()
+        : key;
   }
 }

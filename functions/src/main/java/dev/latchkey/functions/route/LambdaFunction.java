@@ -17,6 +17,8 @@ import static dev.latchkey.functions.route.Grant.QUERY;
 import static dev.latchkey.functions.route.Grant.SEAL;
 import static dev.latchkey.functions.route.Grant.UNSEAL;
 
+import com.amazonaws.services.lambda.runtime.RequestStreamHandler;
+import dev.latchkey.common.Backend;
 import dev.latchkey.common.keys.SecretName;
 import java.time.Duration;
 import java.util.List;
@@ -110,6 +112,20 @@ public enum LambdaFunction {
    */
   public String handlerClass() {
     return "dev.latchkey.functions." + title() + "Handler";
+  }
+
+  /** A handler outside Lambda: in the local stack, or in the command line. */
+  public RequestStreamHandler handler(Backend backend) {
+    try {
+      return Class.forName(handlerClass())
+          .asSubclass(RequestStreamHandler.class)
+          .getConstructor(Backend.class)
+          .newInstance(backend);
+    } catch (ReflectiveOperationException e) {
+      throw e.getCause() instanceof RuntimeException cause
+          ? cause
+          : new IllegalStateException("cannot start " + title(), e);
+    }
   }
 
   public List<Route> routes() {

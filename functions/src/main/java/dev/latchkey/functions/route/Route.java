@@ -79,6 +79,12 @@ public enum Route {
   HEALTH                 ("GET /health",                                                 PUBLIC,     LambdaFunction.HEALTH);
   // spotless:on
 
+  /**
+   * A server's probe ends in a slash, and an API Gateway route cannot. The stack sends this route
+   * to the resolver too, so that the probe arrives however the gateway matches it.
+   */
+  public static final String PROBE_CATCHER = "GET /nats/jwt/{rest+}";
+
   private final String key;
   private final Caller caller;
   private final LambdaFunction function;

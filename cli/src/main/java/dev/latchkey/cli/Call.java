@@ -1,0 +1,60 @@
+package dev.latchkey.cli;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.latchkey.functions.http.Value;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.id.SubjectToken;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** A request being put together. Whatever is null is left out. */
+final class Call {
+  final Route route;
+  final Map<String, String> path = new HashMap<>();
+  final Map<String, String> query = new TreeMap<>();
+  final Map<String, String> headers = new HashMap<>();
+  final ObjectNode body = Json.object();
+
+  Call(Route route) {
+    this.route = route;
+  }
+
+  /** For a route with one parameter in its path. */
+  Call(Route route, String id) {
+    this(route);
+    var name = route.path().replaceAll(".*\\{|}.*", "");
+    path.put(name, new Value(name, TextNode.valueOf(id)).as(SubjectToken::normalize));
+  }
+
+  Call with(String field, @Nullable Object value) {
+    if (value != null) {
+      body.putPOJO(field, value);
+    }
+    return this;
+  }
+
+  Call query(String name, @Nullable Object value) {
+    if (value != null) {
+      query.put(name, value.toString());
+    }
+    return this;
+  }
+
+  Call header(String name, @Nullable String value) {
+    if (value != null) {
+      if (!value.matches("[ -~]+")) {
+        throw Failure.usage("the " + name + " header must be printable ASCII");
+      }
+      headers.put(name, value);
+    }
+    return this;
+  }
+
+  String bodyText() {
+    return body.isEmpty() ? "" : Json.write(body);
+  }
+}

@@ -1,0 +1,173 @@
+package dev.latchkey.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.nats.Confirmation;
+import dev.latchkey.common.runtime.Lazy;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.functions.http.Response;
+import dev.latchkey.protocol.Json;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/**
+ * The options that every command has, and what they lead to: the backend, the API and the output.
+ */
+@Command(
+    name = "latchkey",
+    description = "Sets up and runs a Latchkey installation. docs/cli.md has examples.",
+    synopsisSubcommandLabel = "COMMAND",
+    exitCodeListHeading = "%nExit codes:%n",
+    exitCodeList = {
+      "0:done",
+      "1:refused, or a check failed",
+      "2:bad input",
+      "3:stored or sent, and not yet confirmed",
+      "4:something could not be reached; try again"
+    })
+final class Cli implements AutoCloseable {
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      scope = CommandLine.ScopeType.INHERIT,
+      order = 90,
+      description = "The outputs of `cdk deploy`, or a local stack.json. Also LATCHKEY_CONFIG.")
+  @Nullable Path config;
+
+  @Option(
+      names = "--api",
+      paramLabel = "URL",
+      scope = CommandLine.ScopeType.INHERIT,
+      order = 91,
+      description =
+          "Call this API, with the bearer token in LATCHKEY_TOKEN, instead of using AWS credentials.")
+  @Nullable String apiUrl;
+
+  @Option(
+      names = "--json",
+      scope = CommandLine.ScopeType.INHERIT,
+      order = 92,
+      description = "Print JSON, errors included.")
+  boolean json;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = CommandLine.ScopeType.INHERIT,
+      order = 93,
+      description = "Show this.")
+  boolean help;
+
+  private final Map<String, String> environment;
+  private final PrintWriter out;
+  private final PrintWriter err;
+  private final Lazy<Backend> backend = new Lazy<>(() -> configuration().backend(this::log));
+
+  Cli(Map<String, String> environment, PrintWriter out, PrintWriter err) {
+    this.environment = environment;
+    this.out = out;
+    this.err = err;
+  }
+
+  /** The backend itself, with the operator's AWS credentials. */
+  Backend backend() {
+    if (apiUrl != null) {
+      throw Failure.usage(
+          "this command works with AWS credentials, not through the API; leave out --api");
+    }
+    return backend.get();
+  }
+
+  /** The admin routes: over HTTP, or else by running their handlers here. */
+  Api admin() {
+    if (apiUrl == null) {
+      return new DirectApi(backend(), actor());
+    }
+    var token = environment.getOrDefault("LATCHKEY_TOKEN", "").strip();
+    if (token.isEmpty()) {
+      throw Failure.usage("--api needs an admin's bearer token in LATCHKEY_TOKEN");
+    }
+    return new HttpApi(apiUrl, token);
+  }
+
+  String apiUrl() {
+    return apiUrl != null ? apiUrl : configuration().settings().text(Setting.API_URL);
+  }
+
+  /** Who the audit log says acted. CloudTrail has the IAM principal. */
+  String actor() {
+    return "cli:" + System.getProperty("user.name");
+  }
+
+  /** Prints a result: its JSON, or the text for people. */
+  void print(Object result, String forPeople) {
+    out.println(json ? Json.write(result) : forPeople.stripTrailing());
+  }
+
+  /** Prints an object's fields. */
+  void print(JsonNode result) {
+    print(result, Tables.fields(result));
+  }
+
+  /** Prints an answer, and returns the exit code that says whether it has taken effect. */
+  int report(Api.Answer answer) {
+    print(answer.body());
+    if (answer.status() != 202) {
+      return Exit.OK;
+    }
+    if (answer.body().has("enforced")) {
+      say("Stored, but not every NATS server has confirmed it. The sweeper goes on trying.");
+    }
+    return Exit.NOT_YET;
+  }
+
+  int report(Confirmation confirmation) {
+    var response = Response.change(confirmation);
+    return report(new Api.Answer(response.status(), Json.read(response.body())));
+  }
+
+  /** A remark that is no part of the result. */
+  void say(String line) {
+    err.println(Tables.printable(line));
+  }
+
+  @SuppressWarnings("SystemConsoleNull") // On JDK 22 to 24 the bar is then redrawn in a pipe too.
+  ProgressBar progress(long total) {
+    return new ProgressBar(err, total, System.console() != null);
+  }
+
+  int fail(Failure failure) {
+    var message = String.valueOf(failure.getMessage());
+    if (json) {
+      out.println(Json.object().put("error", failure.code).put("message", message));
+    }
+    say("latchkey: " + message);
+    return failure.exit;
+  }
+
+  @Override
+  public void close() {
+    backend.ifMade().ifPresent(Backend::close);
+    out.flush();
+    err.flush();
+  }
+
+  private Configuration configuration() {
+    return Configuration.find(config, environment);
+  }
+
+  /** Of the backend's log, only what explains a failure is shown. */
+  private void log(String text) {
+    var line = Json.read(text);
+    if (line.has("causes")) {
+      say("latchkey: " + line.at("/causes/0").asText());
+    } else if (line.path("event").asText().startsWith("nats_")) {
+      say("latchkey: " + line.path("error").asText());
+    }
+  }
+}

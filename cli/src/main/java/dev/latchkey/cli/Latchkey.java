@@ -1,0 +1,79 @@
+package dev.latchkey.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.PrintWriter;
+import java.util.Map;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+
+/** {@code latchkey}. */
+public final class Latchkey {
+  private Latchkey() {}
+
+  public static void main(String[] args) {
+    System.exit(run(System.getenv(), writer(FileDescriptor.out), writer(FileDescriptor.err), args));
+  }
+
+  /** Runs one command, and returns its exit code. */
+  public static int run(
+      Map<String, String> environment, PrintWriter out, PrintWriter err, String... args) {
+    try (var cli = new Cli(environment, out, err)) {
+      // The JVM reads arguments in the locale's encoding, and marks so what it could not read.
+      if (Stream.of(args).anyMatch(arg -> arg.contains("\uFFFD"))) {
+        return cli.fail(
+            Failure.usage(
+                "an argument is not valid in this locale's encoding; set LC_ALL=C.UTF-8"));
+      }
+      var root = new CommandLine(cli);
+      Stream.of(
+              new Init(cli),
+              new NatsConfig(cli),
+              new Doctor(cli),
+              new Inspect(cli),
+              new Enroll(cli),
+              new Revoke(cli),
+              new Members(cli),
+              new Audit(cli),
+              new SendBroadcast(cli),
+              new Broadcasts(cli),
+              new Control(cli),
+              new Enclaves(cli),
+              new Services(cli),
+              new Attestation(cli),
+              new Resync(cli),
+              new SystemCreds(cli))
+          .forEach(root::addSubcommand);
+      root.addSubcommand(
+          new CommandLine(new Rotate(cli))
+              .addSubcommand(new RotateOperator(cli))
+              .addSubcommand(new RotateControl(cli)));
+      return root.setOut(out)
+          .setErr(err)
+          .setCaseInsensitiveEnumValuesAllowed(true)
+          .setExpandAtFiles(false)
+          .setUsageHelpWidth(110)
+          .setParameterExceptionHandler(
+              (e, unused) -> {
+                if (args.length == 0) {
+                  root.usage(err);
+                  return Exit.USAGE;
+                }
+                return cli.fail(
+                    Failure.usage(
+                        e.getMessage()
+                            + "; see `"
+                            + e.getCommandLine().getCommandSpec().qualifiedName()
+                            + " --help`"));
+              })
+          .setExecutionExceptionHandler((e, command, unused) -> cli.fail(Failure.of(e)))
+          .execute(args);
+    }
+  }
+
+  private static PrintWriter writer(FileDescriptor stream) {
+    return new PrintWriter(new FileOutputStream(stream), true, UTF_8);
+  }
+}

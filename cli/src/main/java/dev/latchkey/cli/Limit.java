@@ -1,0 +1,28 @@
+package dev.latchkey.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Option;
+
+/** How much of a list to print. */
+final class Limit {
+  @Option(names = "--limit", paramLabel = "N", description = "At most this many; by default 100.")
+  int limit = 100;
+
+  List<JsonNode> fetch(Cli cli, Call call) {
+    if (limit < 1) {
+      throw Failure.usage("--limit must be at least 1");
+    }
+    var items = cli.admin().list(call, limit);
+    if (items.size() == limit) {
+      cli.say("There may be more; raise --limit.");
+    }
+    return items;
+  }
+
+  void print(Cli cli, Call call, String... columns) {
+    var items = fetch(cli, call);
+    cli.print(Map.of("items", items), Tables.rows(items, columns));
+  }
+}

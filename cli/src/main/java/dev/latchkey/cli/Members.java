@@ -1,0 +1,82 @@
+package dev.latchkey.cli;
+
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.protocol.Json;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "members", description = "Find, suspend, rotate, export and delete members.")
+final class Members {
+  private final Cli cli;
+
+  Members(Cli cli) {
+    this.cli = cli;
+  }
+
+  @Command(description = "List members by GUID.")
+  public void list(
+      @Option(
+              names = "--status",
+              paramLabel = "STATUS",
+              description = "enrolling, active or suspended.")
+          @Nullable String status,
+      @Mixin Limit limit) {
+    limit.print(
+        cli,
+        new Call(Route.LIST_MEMBERS).query("status", status),
+        "user_guid",
+        "status",
+        "account/created_at",
+        "nats/in_step");
+  }
+
+  @Command(description = "Show a member's account and tokens, and whether NATS is in step.")
+  public void show(@Parameters(paramLabel = "GUID") String guid) {
+    var member = cli.admin().send(new Call(Route.SHOW_MEMBER, guid)).body();
+    cli.print(
+        member,
+        Tables.fields(Json.tree(member).deepCopy().without("tokens"))
+            + "\n"
+            + Tables.rows(
+                member.path("tokens").valueStream().toList(),
+                "token_id",
+                "client_type",
+                "status",
+                "device_id",
+                "expires_at"));
+  }
+
+  @Command(description = "Print, as JSON, all that is held on a member.")
+  public void export(@Parameters(paramLabel = "GUID") String guid) {
+    cli.json = true;
+    cli.print(cli.admin().send(new Call(Route.EXPORT_MEMBER, guid)).body());
+  }
+
+  @Command(description = "Drop a member's connections, and admit none until they are resumed.")
+  public int suspend(@Mixin Subject member) {
+    return member.act(cli, Route.SUSPEND_MEMBER);
+  }
+
+  @Command(description = "Let a suspended member's unrevoked tokens connect again.")
+  public int resume(@Mixin Subject member) {
+    return member.act(cli, Route.RESUME_MEMBER);
+  }
+
+  @Command(description = "Replace a member's signing keys, which ends every credential.")
+  public int rotate(@Mixin Subject member) {
+    return member.act(cli, Route.ROTATE_MEMBER);
+  }
+
+  @Command(description = "Remove a member's account for good. They can enroll again.")
+  public int delete(
+      @Mixin Subject member,
+      @Option(names = "--yes", required = true, description = "Confirms it.") boolean confirmed) {
+    if (!confirmed) {
+      throw Failure.usage("deleting needs --yes");
+    }
+    return member.act(cli, Route.DELETE_MEMBER);
+  }
+}

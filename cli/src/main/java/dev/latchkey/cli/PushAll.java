@@ -1,0 +1,47 @@
+package dev.latchkey.cli;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.resolver.ResyncRun;
+import dev.latchkey.protocol.Json;
+import picocli.CommandLine.Option;
+
+/** How a command that pushes every account runs. */
+final class PushAll {
+  @Option(
+      names = "--parallel",
+      paramLabel = "N",
+      description = "Pushes at a time, 1 to 64; by default 16.")
+  int parallel = 16;
+
+  static ResyncRun runs(Backend backend) {
+    return new ResyncRun(backend.resync(), backend.table, backend.resolver);
+  }
+
+  /**
+   * Pushes every account behind a progress bar, going on where the last run of that name stopped.
+   */
+  ResyncRun.Progress run(Cli cli, String name, boolean resign) {
+    if (parallel < 1 || parallel > 64) {
+      throw Failure.usage("--parallel must be 1 to 64");
+    }
+    var run = runs(cli.backend());
+    var bar = cli.progress(run.count().values().stream().mapToLong(count -> count).sum());
+    try {
+      return run.run(name, resign, parallel, progress -> bar.show(progress.done()));
+    } finally {
+      bar.end();
+    }
+  }
+
+  /** Prints how a run ended, and returns its exit code. */
+  static int report(Cli cli, ResyncRun.Progress progress) {
+    int missing = cli.backend().resolver.census().missing();
+    cli.print(
+        Json.object()
+            .put("accounts", progress.done())
+            .put("unconfirmed", progress.failed())
+            .put("resumed", progress.resumed())
+            .put("servers_missing", missing));
+    return progress.failed() == 0 && missing == 0 ? Exit.OK : Exit.NOT_YET;
+  }
+}

@@ -1,0 +1,45 @@
+package dev.latchkey.cli;
+
+import dev.latchkey.protocol.Json;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "resync",
+    description =
+        "Push every account to NATS. If it is interrupted, the next run goes on from there.")
+final class Resync implements Callable<Integer> {
+  private static final String RUN = "cli";
+
+  @Option(names = "--dry-run", description = "Only count what would be pushed.")
+  boolean dryRun;
+
+  @Option(
+      names = "--restart",
+      description = "Begin at the first account, whatever an earlier run did.")
+  boolean restart;
+
+  @Mixin PushAll push = new PushAll();
+
+  private final Cli cli;
+
+  Resync(Cli cli) {
+    this.cli = cli;
+  }
+
+  @Override
+  public Integer call() {
+    var run = PushAll.runs(cli.backend());
+    if (dryRun) {
+      cli.print(Json.tree(Map.of("would_push", run.count())));
+      return Exit.OK;
+    }
+    if (restart) {
+      run.forget(RUN);
+    }
+    return PushAll.report(cli, push.run(cli, RUN, false));
+  }
+}

@@ -1,0 +1,52 @@
+package dev.latchkey.cli;
+
+import dev.latchkey.common.rotation.Rotations;
+import dev.latchkey.protocol.Json;
+import java.time.Duration;
+import java.time.Instant;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "rotate", description = "Replace the installation's keys.")
+final class Rotate {
+  private final Cli cli;
+
+  Rotate(Cli cli) {
+    this.cli = cli;
+  }
+
+  static Rotations rotations(Cli cli) {
+    return new Rotations(cli.backend(), cli.actor());
+  }
+
+  /** Lets the functions' caches of an old key run out. */
+  static void waitUntil(Cli cli, Instant idle) throws InterruptedException {
+    var left = Duration.between(Instant.now(), idle);
+    if (!left.isNegative()) {
+      cli.say(
+          "Waiting "
+              + (left.toSeconds() + 1)
+              + " s, until no function has the old key cached. It is safe to interrupt this and run it again.");
+      Thread.sleep(left.toMillis());
+    }
+  }
+
+  @Command(
+      description = "Replace the key behind session tokens, short codes and enrollment tokens.")
+  public void enrollment(
+      @Option(
+              names = "--drop-previous",
+              description = "Refuse the old key too, which ends the enrollments under way.")
+          boolean dropPrevious) {
+    rotations(cli).enrollment(!dropPrevious);
+    cli.print(
+        Json.object().put("rotated", "enrollment").put("previous_key_accepted", !dropPrevious));
+  }
+
+  @Command(
+      description =
+          "Replace the backend's three NATS credentials, and revoke the old ones and those of system-creds.")
+  public int backend() {
+    return cli.report(rotations(cli).backendCredentials());
+  }
+}

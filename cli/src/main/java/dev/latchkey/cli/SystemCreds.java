@@ -1,0 +1,36 @@
+package dev.latchkey.cli;
+
+import dev.latchkey.protocol.Json;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "system-creds",
+    description =
+        "Write a creds file for the system account, for tools such as the nats CLI. It can undo a revocation: guard it.")
+final class SystemCreds implements Runnable {
+  @Option(names = "--out", paramLabel = "FILE", required = true, description = "Where it goes.")
+  Path file = Path.of("");
+
+  private final Cli cli;
+
+  SystemCreds(Cli cli) {
+    this.cli = cli;
+  }
+
+  @Override
+  public void run() {
+    var summary = Json.object().put("creds_file", file.toString());
+    UserFiles.writeSecret(
+        file,
+        () -> {
+          var credential = cli.backend().platformUsers().issueSystemAdmin(cli.actor());
+          summary
+              .put("token_id", credential.token().id())
+              .put("expires_at", credential.token().expiresAt().toString());
+          return credential.creds().reveal();
+        });
+    cli.print(summary);
+  }
+}

@@ -1,0 +1,122 @@
+package dev.latchkey.common.rotation;
+
+import dev.latchkey.common.keys.OperatorKeys;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.keys.Secrets;
+import dev.latchkey.common.nats.Resolver;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.protocol.jwt.Jwt;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.OperatorClaims;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import dev.latchkey.protocol.jwt.Seed;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * Replaces the operator's signing key in three steps, between which servers take a new operator
+ * JWT. An account is at all times signed by a key that every server trusts, so nobody is locked
+ * out.
+ */
+public final class OperatorRotation {
+  private final Secrets secrets;
+  private final Resolver resolver;
+  private final Rotations rotations;
+  private final Clock clock;
+
+  public OperatorRotation(Secrets secrets, Resolver resolver, Rotations rotations, Clock clock) {
+    this.secrets = secrets;
+    this.resolver = resolver;
+    this.rotations = rotations;
+    this.clock = clock;
+  }
+
+  /** Makes the next key and an operator JWT that names both. Returns the key. */
+  public PublicNkey add(Seed identity) {
+    var keys = stored(identity);
+    if (keys.nextSeed() != null) {
+      return Seed.parse(keys.nextSeed()).publicKey();
+    }
+    if (keys.switchedAt() != null) {
+      throw Refusal.conflict(
+          "rotation_under_way", "the last rotation is not finished; retire its old key first");
+    }
+    var next = Seed.generate(KeyRole.OPERATOR);
+    rotations.store(
+        SecretName.OPERATOR,
+        "add",
+        new OperatorKeys(
+            jwt(keys, identity, List.of(keys.signer().publicKey(), next.publicKey())),
+            keys.platform(),
+            keys.signingSeed(),
+            next.reveal(),
+            null));
+    return next.publicKey();
+  }
+
+  /** Has the backend sign with the next key, once every server has said that it trusts it. */
+  public void activate() {
+    var keys = stored();
+    if (keys.nextSeed() == null) {
+      if (keys.switchedAt() == null) {
+        throw Rotations.noneBegun();
+      }
+      return;
+    }
+    var trusting = resolver.trusting(Seed.parse(keys.nextSeed()).publicKey());
+    if (!trusting.complete()) {
+      throw Refusal.conflict(
+          "key_not_trusted",
+          "%d of %d servers trust the new key; give each the output of `latchkey nats-config`, and restart it"
+              .formatted(trusting.servers(), resolver.expectedServers()));
+    }
+    rotations.store(
+        SecretName.OPERATOR,
+        "switch",
+        new OperatorKeys(
+            keys.operatorJwt(), keys.platform(), keys.nextSeed(), null, clock.instant()));
+  }
+
+  /** From when no function signs with the old key any more. */
+  public Instant oldKeyIdleAt(Seed identity) {
+    var keys = stored(identity);
+    return rotations.idleAt(keys.nextSeed() != null, keys.switchedAt());
+  }
+
+  /** Makes an operator JWT without the old key. Every account must have been signed anew. */
+  public void retire(Seed identity) {
+    var keys = stored(identity);
+    if (keys.switchedAt() != null) {
+      rotations.store(
+          SecretName.OPERATOR,
+          "retire",
+          new OperatorKeys(
+              jwt(keys, identity, List.of(keys.signer().publicKey())),
+              keys.platform(),
+              keys.signingSeed(),
+              null,
+              null));
+    }
+  }
+
+  private String jwt(OperatorKeys keys, Seed identity, List<PublicNkey> signers) {
+    var claims = OperatorClaims.of(Jwt.decode(keys.operatorJwt()));
+    return new OperatorClaims(claims.name(), signers, claims.systemAccount())
+        .encode(identity, clock.instant());
+  }
+
+  private OperatorKeys stored(Seed identity) {
+    var keys = stored();
+    var operator = Jwt.decode(keys.operatorJwt()).subject();
+    if (!identity.publicKey().equals(operator)) {
+      throw Refusal.invalid(
+          "the identity seed", "is not that of this installation's operator, " + operator);
+    }
+    return keys;
+  }
+
+  private OperatorKeys stored() {
+    return secrets.latest(SecretName.OPERATOR, OperatorKeys.class);
+  }
+}

@@ -1,0 +1,107 @@
+package dev.latchkey.common.rotation;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.Revocation;
+import dev.latchkey.common.account.TokenKind;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditRecord;
+import dev.latchkey.common.keys.EnrollmentKeys;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.nats.Confirmation;
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.protocol.Json;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One person's rotations: the two that take a single step, and what the longer ones share. */
+public final class Rotations {
+  private final Backend backend;
+  private final String actor;
+
+  public Rotations(Backend backend, String actor) {
+    this.backend = backend;
+    this.actor = actor;
+  }
+
+  public OperatorRotation operator() {
+    return new OperatorRotation(backend.secrets, backend.resolver, this, backend.clock);
+  }
+
+  public ControlRotation control() {
+    return new ControlRotation(backend.secrets, backend.feed(), this, backend.clock);
+  }
+
+  /**
+   * Replaces the key behind session tokens, short codes and enrollment tokens.
+   *
+   * @param keepPrevious whether enrollments under way may finish
+   */
+  public void enrollment(boolean keepPrevious) {
+    var keys = backend.secrets.latest(SecretName.ENROLLMENT, EnrollmentKeys.class);
+    store(
+        SecretName.ENROLLMENT,
+        "switch",
+        new EnrollmentKeys(EnrollmentKeys.generate(), keepPrevious ? keys.current() : null));
+  }
+
+  /**
+   * Replaces the backend's NATS credentials, then revokes all earlier ones, and people's in the
+   * system account. A function that is dropped reads the new one.
+   */
+  public Confirmation backendCredentials() {
+    var users = backend.platformUsers();
+    var kept = new HashSet<String>();
+    for (var user : Bus.User.values()) {
+      var creds = users.issueBackend(user, actor);
+      store(user.secret(), "switch", creds);
+      kept.add(creds.tokenId());
+    }
+    // Our own connection is among those that the revocation would end before it is confirmed.
+    backend.bus.close();
+    var why = new Revocation(actor, "rotated", backend.clock.instant());
+    return Stream.of(Layout.OfPlatform.values())
+        .map(
+            role ->
+                users.revoke(
+                    role,
+                    token ->
+                        token.kind() == TokenKind.SYSTEM_ADMIN
+                            || (token.kind() == TokenKind.BACKEND && !kept.contains(token.id())),
+                    why))
+        .reduce(Confirmation::weakest)
+        .orElseThrow();
+  }
+
+  /**
+   * A secret cannot be part of a write to the table. The record comes first, so that no key changes
+   * without one.
+   */
+  void store(SecretName secret, String step, Object value) {
+    backend.audit.write(
+        AuditRecord.action(
+                AuditEvent.KEY_ROTATED, backend.clock.instant(), actor, Json.name(secret))
+            .with("step", step));
+    backend.secrets.put(secret, value);
+  }
+
+  /** When every cache of the old key has run out, and every function that read one has ended. */
+  Instant idleAt(boolean awaitsSwitch, @Nullable Instant switchedAt) {
+    if (awaitsSwitch) {
+      throw Refusal.conflict("not_switched", "the old key is still the one in use; switch first");
+    }
+    return switchedAt == null
+        ? Instant.EPOCH
+        : switchedAt
+            .plus(backend.settings.duration(Setting.SECRET_CACHE_SECONDS))
+            .plus(backend.settings.duration(Setting.SETTLE_SECONDS));
+  }
+
+  static Refusal noneBegun() {
+    return Refusal.conflict("no_rotation", "there is no next key; add one first");
+  }
+}
