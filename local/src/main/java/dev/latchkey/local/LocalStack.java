@@ -4,15 +4,19 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.sun.net.httpserver.HttpServer;
 import dev.latchkey.common.Backend;
+import dev.latchkey.common.account.Layout;
 import dev.latchkey.common.attestation.PolicySource;
 import dev.latchkey.common.keys.ControlKeys;
 import dev.latchkey.common.keys.SecretName;
 import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.platform.PlatformHolder;
 import dev.latchkey.common.runtime.Setting;
 import dev.latchkey.common.runtime.Settings;
 import dev.latchkey.functions.route.LambdaFunction;
 import dev.latchkey.local.aws.KeyServices;
 import dev.latchkey.local.aws.LocalAws;
+import dev.latchkey.local.enclave.ExampleEnclave;
+import dev.latchkey.local.enclave.LocalEnclave;
 import dev.latchkey.local.gateway.DevRoutes;
 import dev.latchkey.local.gateway.DevTokens;
 import dev.latchkey.local.gateway.Functions;
@@ -24,7 +28,8 @@ import dev.latchkey.local.process.NatsNode;
 import dev.latchkey.local.process.Programs;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.jwt.Creds;
-import dev.latchkey.protocol.jwt.Jwt;
+import dev.latchkey.vaultkit.BackendException;
+import java.io.IOException;
 import java.io.PrintStream;
 import java.net.URI;
 import java.time.Duration;
@@ -76,6 +81,9 @@ public final class LocalStack implements AutoCloseable {
   private LocalStack(StackOptions options, Parts parts) {
     this.options = options;
     this.parts = parts;
+    if (!options.keepState()) {
+      parts.add(() -> StateDir.delete(options.dir()));
+    }
     Programs.natsServer();
     dir = parts.add(new StateDir(options.dir()));
     StateDir.delete(dir.resolve(MANIFEST));
@@ -125,6 +133,7 @@ public final class LocalStack implements AutoCloseable {
     sweep();
     if (options.unattended()) {
       schedules.start();
+      startEnclave();
     }
     parts.add(() -> StateDir.delete(dir.resolve(MANIFEST)));
     writeManifest();
@@ -208,11 +217,37 @@ public final class LocalStack implements AutoCloseable {
         aroundBus);
   }
 
+  /** The stack is of use without it, as after an admin has revoked it. */
+  private void startEnclave() {
+    Await.until(
+        "JetStream",
+        () -> {
+          try {
+            parts.add(
+                LocalEnclave.start(this, ExampleEnclave.ID, nodes().subList(0, options.nodes())));
+            return true;
+          } catch (IOException | InterruptedException e) {
+            if (e instanceof BackendException refused && refused.status() == 503) {
+              return false;
+            }
+            System.err.println("latchkey: the example enclave is not running: " + e.getMessage());
+            return true;
+          }
+        });
+  }
+
   private void renewSystemCreds() {
     var soon = Instant.now().plus(Duration.ofDays(7));
+    var usable =
+        operator
+            .platform
+            .get(PlatformHolder.key(Layout.OfPlatform.SYSTEM))
+            .orElseThrow()
+            .ledger()
+            .live(soon);
     if (dir.read(SYSTEM_CREDS)
-        .flatMap(creds -> Jwt.decode(Creds.parse(creds).jwt()).expiresAt())
-        .filter(soon::isBefore)
+        .map(creds -> Creds.parse(creds).seed().publicKey())
+        .filter(key -> usable.stream().anyMatch(token -> token.key().equals(key)))
         .isEmpty()) {
       dir.write(SYSTEM_CREDS, operator.platformUsers().issueSystemAdmin("local").creds().reveal());
     }
@@ -230,6 +265,7 @@ public final class LocalStack implements AutoCloseable {
             .putPOJO(
                 "control_signing_public_key",
                 operator.secrets.get(SecretName.CONTROL, ControlKeys.class).signer().publicKey())
+            .putPOJO("enclave_identity_key", LocalEnclave.identity(this).publicKey())
             .putPOJO("environment", environment());
     dir.write(MANIFEST, Json.write(manifest) + "\n");
   }

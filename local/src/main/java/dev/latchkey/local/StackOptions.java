@@ -13,6 +13,7 @@ import java.util.Map;
  * @param nodes the servers in each NATS deployment
  * @param environment where settings are read from
  * @param unattended whether the schedules and the example enclave run by themselves
+ * @param keepState whether {@code dir} outlives the stack
  */
 public record StackOptions(
     Path dir,
@@ -22,32 +23,47 @@ public record StackOptions(
     Deployment.ResolverType resolver,
     Map<String, String> environment,
     boolean unattended,
+    boolean keepState,
     Instruments instruments) {
 
   /** One node with the full resolver, on a free port, in which nothing happens unasked. */
   public static StackOptions in(Path dir) {
     return new StackOptions(
-        dir, 0, 1, 1, Deployment.ResolverType.FULL, Map.of(), false, new Instruments() {});
+        dir, 0, 1, 1, Deployment.ResolverType.FULL, Map.of(), false, true, new Instruments() {});
   }
 
   public StackOptions withNats(int deploymentCount, int nodesEach, Deployment.ResolverType type) {
     return new StackOptions(
-        dir, port, nodesEach, deploymentCount, type, environment, unattended, instruments);
+        dir,
+        port,
+        nodesEach,
+        deploymentCount,
+        type,
+        environment,
+        unattended,
+        keepState,
+        instruments);
   }
 
   public StackOptions withEnvironment(Map<String, String> more) {
     var all = new HashMap<>(environment);
     all.putAll(more);
-    return new StackOptions(dir, port, nodes, deployments, resolver, all, unattended, instruments);
+    return new StackOptions(
+        dir, port, nodes, deployments, resolver, all, unattended, keepState, instruments);
   }
 
   public StackOptions with(Instruments replacement) {
     return new StackOptions(
-        dir, port, nodes, deployments, resolver, environment, unattended, replacement);
+        dir, port, nodes, deployments, resolver, environment, unattended, keepState, replacement);
   }
 
   public StackOptions unattendedOn(int gatewayPort) {
     return new StackOptions(
-        dir, gatewayPort, nodes, deployments, resolver, environment, true, instruments);
+        dir, gatewayPort, nodes, deployments, resolver, environment, true, keepState, instruments);
+  }
+
+  public StackOptions discardingState() {
+    return new StackOptions(
+        dir, port, nodes, deployments, resolver, environment, unattended, false, instruments);
   }
 }

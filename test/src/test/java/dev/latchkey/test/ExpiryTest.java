@@ -58,7 +58,7 @@ class ExpiryTest {
     try (var live = stack.connect(credential)) {
       stack.settle();
       assertThat(live.isAlive()).isTrue();
-      stack.clock().advance(Duration.ofSeconds(300));
+      stack.clock().advance(Duration.ofMinutes(5));
       stack.sweep();
       live.awaitDrop();
     }
@@ -94,7 +94,7 @@ class ExpiryTest {
       var finalized =
           CompletableFuture.supplyAsync(() -> phone.enrolling().post("/vault/enroll/finalize"));
       Unchecked.run(finalizeHasRead::await);
-      stack.clock().advance(Duration.ofSeconds(300));
+      stack.clock().advance(Duration.ofMinutes(5));
       try (var alsoUnused =
           stack.tap.once(
               LambdaFunction.CLEANUP,
@@ -121,7 +121,7 @@ class ExpiryTest {
             LambdaFunction.FINALIZE,
             "dynamodb:PutItem",
             () -> {
-              stack.clock().advance(Duration.ofSeconds(300));
+              stack.clock().advance(Duration.ofMinutes(5));
               stack.sweep();
             })) {
       phone.enrolling().post("/vault/enroll/finalize").refused(401, "session_ended");

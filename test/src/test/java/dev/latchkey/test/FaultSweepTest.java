@@ -12,9 +12,12 @@ import dev.latchkey.test.harness.Examples;
 import dev.latchkey.test.harness.Fault;
 import dev.latchkey.test.harness.Reply;
 import dev.latchkey.test.harness.Stack;
+import dev.latchkey.test.harness.Tap;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -81,14 +84,30 @@ class FaultSweepTest {
     stack.clock().advance(Duration.ofMinutes(30));
     var rehearsal = examples.of(route);
     coolDown(route);
-    var calls = stack.tap.record(() -> assertThat(rehearsal.send().status()).isEqualTo(200));
+    var tookEffect =
+        Collections.synchronizedSet(
+            Collections.newSetFromMap(new IdentityHashMap<Call, Boolean>()));
+    var watcher =
+        new Tap.Listener() {
+          @Override
+          public void after(Call call) {
+            tookEffect.add(call);
+          }
+        };
+    List<Call> calls;
+    try (var unused = stack.tap.listen(watcher)) {
+      calls = stack.tap.record(() -> assertThat(rehearsal.send().status()).isEqualTo(200));
+    }
     assertThat(calls).isNotEmpty();
 
     var trials = new ArrayList<Trial>();
     for (int index = 0; index < calls.size(); index++) {
       for (var fault : Fault.values()) {
-        // Death before a call is death after the one before it.
-        if (fault != Fault.KILLED_BEFORE || index == 0) {
+        // Death before a call is death after the one before it. A write that its condition refuses
+        // has no "after".
+        if (fault == Fault.KILLED_BEFORE
+            ? index == 0
+            : fault == Fault.THROTTLED || tookEffect.contains(calls.get(index))) {
           trials.add(new Trial(examples.of(route), fault, index, calls.get(index)));
         }
       }
@@ -96,7 +115,8 @@ class FaultSweepTest {
     var since = stack.clock().instant();
     for (var trial : trials) {
       trial.disturb();
-      if ((trial.index + trial.fault.ordinal() + resolver.ordinal()) % 2 == 0) {
+      if ((trial.index + trial.fault.compareTo(Fault.KILLED_BEFORE)) % 2
+          == (resolver == Deployment.ResolverType.URL ? 1 : 0)) {
         trial.repeat();
       }
     }

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.broadcast.Broadcast;
+import dev.latchkey.protocol.control.ControlPublicKey;
 import dev.latchkey.protocol.id.EnclaveId;
 import dev.latchkey.protocol.id.MemberId;
 import dev.latchkey.protocol.id.ServiceId;
@@ -21,6 +22,7 @@ import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -156,6 +158,10 @@ public final class Backend {
         "/enclave/credentials",
         Json.object().put("enclave_id", enclave.value()),
         EnclaveGrant::of);
+  }
+
+  List<ControlPublicKey> controlKeys() throws IOException {
+    return http.call(authorizer, "/enclave/control-keys", null, EnclaveGrant::controlKeys);
   }
 
   /** The list of broadcasts at {@code path}, which differs between enclaves and members. */

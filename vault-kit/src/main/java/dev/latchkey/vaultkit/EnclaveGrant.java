@@ -18,9 +18,13 @@ record EnclaveGrant(
         Credential.of(json.path("responding")),
         Credential.of(json.path("replay")),
         json.path("replay_bucket").asText(),
-        json.path("control_signing_public_keys")
-            .valueStream()
-            .map(key -> new ControlPublicKey(key.asText()))
-            .toList());
+        controlKeys(json));
+  }
+
+  static List<ControlPublicKey> controlKeys(JsonNode json) {
+    return json.path("control_signing_public_keys")
+        .valueStream()
+        .map(key -> new ControlPublicKey(key.asText()))
+        .toList();
   }
 }

@@ -158,8 +158,10 @@ public final class VaultHost implements AutoCloseable {
 
     private RenewingConnection shared(Parts parts, EnclaveId enclave)
         throws IOException, InterruptedException {
-      var grants = new EnclaveGrants(backend, enclave, clock);
-      var keys = requireNonNullElse(pinnedKeys, grants);
+      var grants = new EnclaveGrants(backend, enclave);
+      var keys =
+          requireNonNullElse(
+              pinnedKeys, new PublishedKeys(backend, grants.newest().controlKeys(), clock));
       var responding = open(parts, grants, EnclaveGrant::responding);
       var replay = open(parts, grants, EnclaveGrant::replay);
       var routing = open(parts, grants, EnclaveGrant::routing);

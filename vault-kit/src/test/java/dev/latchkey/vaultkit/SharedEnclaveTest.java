@@ -30,6 +30,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -42,6 +43,7 @@ class SharedEnclaveTest {
 
   private static final String CREDENTIALS = "POST /enclave/credentials";
   private static final String TOKENS = "POST /enclave/members/member-1/tokens";
+  private static final String KEYS = "GET /enclave/control-keys";
   private static final String REPLAYS = "POST /enclave/replays";
   private static final Target USER = new Target(Target.Type.USER, MEMBER.value());
   private static final Target GLOBAL = new Target(Target.Type.GLOBAL, null);
@@ -62,6 +64,7 @@ class SharedEnclaveTest {
     http.on(CREDENTIALS, call -> grant(call.body().path("enclave_id").asText()));
     http.on(TOKENS, call -> NATS.credential(TestNats.APP, clock.instant()));
     http.on(REPLAYS, call -> Json.object());
+    http.on(KEYS, call -> Map.of("control_signing_public_keys", List.of(controlKey.publicKey())));
     http.on("GET /enclave/broadcasts", broadcasts::page);
   }
 
@@ -254,7 +257,19 @@ class SharedEnclaveTest {
         "Control.global.shutdown", command(GLOBAL, "shutdown").sign(ControlKey.generate()));
     replies(command(GLOBAL, "health.request"), 1);
     assertThat(vault.heard).containsExactly("handlers.reload", "health.request");
-    assertThat(http.calls(CREDENTIALS)).hasSize(2);
+    assertThat(http.calls(KEYS)).hasSize(1);
+  }
+
+  @Test
+  void aWithdrawnKeyIsRefusedWithinFiveMinutes() throws Exception {
+    var vault = start("one");
+    var withdrawn = controlKey;
+    controlKey = ControlKey.generate();
+    clock.advance(Duration.ofMinutes(5));
+
+    admin.publish("Control.global.shutdown", command(GLOBAL, "shutdown").sign(withdrawn));
+    replies(command(GLOBAL, "health.request"), 1);
+    assertThat(vault.heard).containsExactly("health.request");
   }
 
   @Test

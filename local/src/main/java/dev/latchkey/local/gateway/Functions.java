@@ -59,15 +59,6 @@ public final class Functions implements AutoCloseable {
 
   private Instance start(LambdaFunction function) {
     var backend = backends.apply(function);
-    try {
-      return new Instance(
-          backend,
-          Class.forName(function.handlerClass())
-              .asSubclass(RequestStreamHandler.class)
-              .getConstructor(Backend.class)
-              .newInstance(backend));
-    } catch (ReflectiveOperationException e) {
-      throw new IllegalStateException("cannot start " + function.title(), e);
-    }
+    return new Instance(backend, function.handler(backend));
   }
 }

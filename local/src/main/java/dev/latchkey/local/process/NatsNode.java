@@ -1,9 +1,9 @@
 package dev.latchkey.local.process;
 
+import dev.latchkey.common.platform.ServerConfig;
 import dev.latchkey.local.Loopback;
 import dev.latchkey.local.StartFailure;
 import dev.latchkey.local.StateDir;
-import dev.latchkey.protocol.Json;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -95,23 +95,19 @@ public final class NatsNode {
   }
 
   private String configuration(List<NatsNode> peers) {
-    var config =
-        """
-        server_name: %s
-        listen: "%s:%d"
-        jetstream { store_dir: %s, max_memory_store: 64MB, max_file_store: 256MB }
-        """
-            .formatted(name, Loopback.HOST, port, Json.write(dir.resolve(name).toString()));
-    if (peers.size() == 1) {
-      return config;
-    }
     var routes =
         peers.stream()
             .filter(peer -> peer != this)
-            .map(peer -> "nats://" + Loopback.HOST + ":" + peer.routePort)
+            .map(peer -> Loopback.HOST + ":" + peer.routePort)
             .toList();
-    return config
-        + "cluster { name: %s, listen: \"%s:%d\", routes: %s }\n"
-            .formatted(cluster, Loopback.HOST, routePort, Json.write(routes));
+    return new ServerConfig(
+            name,
+            Loopback.HOST + ":" + port,
+            dir.resolve(name).toString(),
+            routes.isEmpty()
+                ? null
+                : new ServerConfig.Cluster(cluster, Loopback.HOST + ":" + routePort, routes, null),
+            null)
+        .text();
   }
 }

@@ -234,7 +234,7 @@ public final class Examples {
 
   private Example acknowledging(Route route) {
     var phone = stack.phone().enroll();
-    var broadcast = platform.sentBroadcast.get();
+    var broadcast = platform.newBroadcast();
     var example =
         route == Route.ACK
             ? new Example(route, phone.api, broadcast)

@@ -26,7 +26,6 @@ import java.util.function.IntSupplier;
 public final class PlatformExamples {
   private static final String REGISTRY = "/admin/service-registry";
 
-  final Lazy<String> sentBroadcast = new Lazy<>(() -> send(draft("sent")));
   final Lazy<String> activeService =
       new Lazy<>(() -> service(Route.SHOW_SERVICE).pathValues.get(0).toString());
 
@@ -34,6 +33,10 @@ public final class PlatformExamples {
 
   PlatformExamples(Stack stack) {
     this.stack = stack;
+  }
+
+  String newBroadcast() {
+    return send(draft("sent"));
   }
 
   Example broadcast(Route route) {
@@ -61,7 +64,7 @@ public final class PlatformExamples {
           new Example(route, admin, failedBroadcast(name))
               .makes(() -> !statuses(name).contains("failed"))
               .until(() -> statuses(name).equals(List.of("sent")));
-      default -> new Example(route, admin, sentBroadcast.get());
+      default -> new Example(route, admin, newBroadcast());
     };
   }
 
