@@ -38,7 +38,7 @@ build() {
     -n $(find "$root"/pom.xml "$root"/*/pom.xml "$root"/*/src/main -newer "$stamp" -print -quit) ]]; then
     need_maven
     echo "Building $1..." >&2
-    (cd "$root" && mvn --batch-mode --quiet --projects "$1" --also-make -DskipTests package) >&2 ||
+    (cd "$root" && mvn --batch-mode --quiet -Djansi.mode=strip --projects "$1" --also-make -DskipTests package) >&2 ||
       fail "the build failed; see above"
     echo "$root" >"$stamp"
   fi

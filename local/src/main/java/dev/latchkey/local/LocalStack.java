@@ -17,6 +17,7 @@ import dev.latchkey.local.aws.KeyServices;
 import dev.latchkey.local.aws.LocalAws;
 import dev.latchkey.local.enclave.ExampleEnclave;
 import dev.latchkey.local.enclave.LocalEnclave;
+import dev.latchkey.local.gateway.ConsolePages;
 import dev.latchkey.local.gateway.DevRoutes;
 import dev.latchkey.local.gateway.DevTokens;
 import dev.latchkey.local.gateway.Functions;
@@ -128,6 +129,7 @@ public final class LocalStack implements AutoCloseable {
             tokens,
             new DevRoutes(this),
             operator.telemetry));
+    server.createContext("/console", new ConsolePages(settings));
     server.start();
     nats.start(nats.nodes(), false, operator);
     sweep();

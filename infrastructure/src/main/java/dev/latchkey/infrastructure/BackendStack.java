@@ -1,0 +1,58 @@
+package dev.latchkey.infrastructure;
+
+import dev.latchkey.common.runtime.Setting;
+import java.util.Locale;
+import java.util.TreeMap;
+import software.amazon.awscdk.CfnOutput;
+import software.amazon.awscdk.Stack;
+import software.amazon.awscdk.services.iam.ManagedPolicy;
+import software.constructs.Construct;
+
+/** Everything but NATS itself. */
+final class BackendStack extends Stack {
+  BackendStack(Construct app, Config config) {
+    super(app, config.name());
+    getTemplateOptions().setDescription("Latchkey: enrollment and NATS credentials");
+    var storage = new Storage(this, config.name().toLowerCase(Locale.ROOT));
+    var gateway = new Gateway(this, config);
+
+    var environment = new TreeMap<String, String>();
+    config.settings().forEach((setting, value) -> environment.put(setting.name(), value));
+    storage.settings().forEach((setting, value) -> environment.put(setting.name(), value));
+    environment.put(Setting.API_URL.name(), gateway.url());
+
+    var functions = new Functions(this, config, storage, environment);
+    var login = new Login(this, config);
+    var console = new Console(this, gateway.ownHost(), login.origins());
+    var provider = login.provider(console.url());
+    console.publish(provider, config);
+    gateway.serve(functions, provider);
+    var monitoring = new Monitoring(this, config, storage, gateway, functions);
+
+    environment.put("AWS_REGION", getRegion());
+    output(
+        "Settings", toJsonString(environment), "What the command line reads from cdk-outputs.json");
+    output("ApiUrl", gateway.url(), "The API");
+    output("ConsoleUrl", console.url(), "The console, which is also its OIDC redirect URI");
+    output("AlarmTopicArn", monitoring.topicArn(), "Where alarms go");
+    output(
+        "OperatorPolicyArn",
+        ManagedPolicy.Builder.create(this, "OperatorPolicy")
+            .statements(storage.operatorStatements())
+            .build()
+            .getManagedPolicyArn(),
+        "For whoever runs the command line. It reaches every key");
+    output(
+        "EnclavePolicyArn",
+        gateway.enclavePolicy().getManagedPolicyArn(),
+        "For the enclaves' role");
+    login.outputs().forEach((name, value) -> output(name, value, "Cognito"));
+    gateway
+        .dnsTarget()
+        .ifPresent(target -> output("ApiDnsTarget", target, "Point the API's domain at this"));
+  }
+
+  private void output(String name, String value, String description) {
+    CfnOutput.Builder.create(this, name).value(value).description(description).build();
+  }
+}

@@ -1,0 +1,83 @@
+package dev.latchkey.infrastructure;
+
+import dev.latchkey.common.refusal.Refusal;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.functions.http.BodyParser;
+import io.github.cdklabs.cdknag.AwsSolutionsChecks;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import software.amazon.awscdk.Annotations;
+import software.amazon.awscdk.App;
+import software.amazon.awscdk.Aspects;
+
+/** What {@code cdk} runs. */
+public final class LatchkeyApp {
+  private LatchkeyApp() {}
+
+  public static void main(String[] args) {
+    try {
+      var app = new App();
+      define(app);
+      synthesize(app);
+    } catch (Refusal | Misconfigured e) {
+      System.err.println("latchkey: " + e.getMessage());
+      System.exit(1);
+    }
+  }
+
+  /** Adds the stacks that the app's {@code latchkey} context describes. */
+  public static void define(App app) {
+    var config = Config.read(app.getNode().tryGetContext("latchkey"));
+    var backend = new BackendStack(app, config);
+    var fleet = config.natsStack();
+    if (fleet != null && Files.exists(fleet.trustFile())) {
+      var unused = new NatsStack(app, config.name() + "Nats", fleet);
+    } else if (fleet != null) {
+      Annotations.of(backend)
+          .addInfo(
+              "The NATS stack follows once `latchkey init --trust-only` has written "
+                  + fleet.trustFile());
+    } else if (config
+        .settings()
+        .getOrDefault(Setting.NATS_DEPLOYMENTS, "")
+        .contains(".example.com")) {
+      Annotations.of(backend)
+          .addWarning("latchkey.nats in cdk.json is still the example; see docs/deploy.md");
+    }
+    Aspects.of(app).add(new AwsSolutionsChecks());
+  }
+
+  /** Fails on cdk-nag's errors, which synthesizing alone only notes. */
+  public static void synthesize(App app) {
+    app.synth();
+    var errors =
+        app.getNode().findAll().stream()
+            .map(construct -> construct.getNode())
+            .flatMap(
+                node ->
+                    node.getMetadata().stream()
+                        .filter(entry -> entry.getType().equals("aws:cdk:error"))
+                        .map(
+                            entry ->
+                                node.getPath() + ": " + String.valueOf(entry.getData()).strip()))
+            .toList();
+    if (!errors.isEmpty()) {
+      throw new Misconfigured(String.join("\n", errors));
+    }
+  }
+
+  /** A file of the repository. */
+  static Path file(String name) {
+    return Path.of(System.getProperty("latchkey.root", ".")).resolve(name);
+  }
+
+  static String text(Path file) {
+    try {
+      return BodyParser.decode(file.toString(), Files.readAllBytes(file));
+    } catch (IOException e) {
+      throw new Misconfigured("cannot read " + file);
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package dev.latchkey.infrastructure;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.runtime.Misconfigured;
+import dev.latchkey.functions.http.Value;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The optional NATS stack's configuration.
+ *
+ * @param program a nats-server for Linux, which the operator has fetched and verified
+ * @param trustFile what {@code latchkey nats-config --trust-only} printed
+ */
+record NatsFleetConfig(
+    Config.CustomDomain domain,
+    Path program,
+    Path trustFile,
+    Deployment.ResolverType resolver,
+    @Nullable String instanceType,
+    int diskGib) {
+  static final int NODES = 3;
+  private static final byte[] ELF = {0x7f, 'E', 'L', 'F'};
+  private static final int MACHINE_OFFSET = 18;
+  private static final byte X86_64 = 0x3e;
+
+  static NatsFleetConfig read(Value config) {
+    config.only(
+        List.of(
+            "domain",
+            "certificate_arn",
+            "nats_server",
+            "trust_file",
+            "resolver",
+            "instance_type",
+            "disk_gib"));
+    return new NatsFleetConfig(
+        Config.CustomDomain.read(config.field("domain"), config.field("certificate_arn")),
+        Path.of(config.field("nats_server").token(1, 1024)),
+        Path.of(
+            requireNonNullElse(config.field("trust_file").optionalText(1024), "nats-trust.conf")),
+        requireNonNullElse(
+            config.field("resolver").orNull(type -> type.choice(Deployment.ResolverType.class)),
+            Deployment.ResolverType.FULL),
+        config
+            .field("instance_type")
+            .orNull(
+                type ->
+                    Config.matching(
+                        type, "[\\w-]+\\.[\\w-]+", "an instance type such as m7g.large")),
+        Config.number(config.field("disk_gib"), 50, 10, 16_384));
+  }
+
+  /** The load balancer ends TLS, so the handshake must come first. */
+  Deployment deployment() {
+    return new Deployment(
+        "default", List.of("tls://" + domain.name() + ":443"), NODES, resolver, true, null);
+  }
+
+  boolean isArm() {
+    try (var in = Files.newInputStream(program)) {
+      var header = in.readNBytes(MACHINE_OFFSET + 1);
+      if (header.length <= MACHINE_OFFSET
+          || !Arrays.equals(Arrays.copyOf(header, ELF.length), ELF)) {
+        throw new Misconfigured(
+            "latchkey.nats_stack.nats_server must be the unpacked Linux program, and "
+                + program
+                + " is not");
+      }
+      return header[MACHINE_OFFSET] != X86_64;
+    } catch (IOException e) {
+      throw new Misconfigured("latchkey.nats_stack.nats_server: cannot read " + program);
+    }
+  }
+
+  String trust() {
+    var text = LatchkeyApp.text(trustFile);
+    if (!text.startsWith("operator:")
+        || text.contains("URL(") != (resolver == Deployment.ResolverType.URL)) {
+      throw new Misconfigured(
+          trustFile
+              + " must hold what `latchkey nats-config --trust-only` prints for this resolver");
+    }
+    return text;
+  }
+}

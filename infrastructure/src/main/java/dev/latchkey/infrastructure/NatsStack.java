@@ -1,0 +1,101 @@
+package dev.latchkey.infrastructure;
+
+import dev.latchkey.common.nats.Deployment;
+import java.util.List;
+import java.util.stream.IntStream;
+import software.amazon.awscdk.CfnOutput;
+import software.amazon.awscdk.Fn;
+import software.amazon.awscdk.Stack;
+import software.amazon.awscdk.services.ec2.FlowLogDestination;
+import software.amazon.awscdk.services.ec2.FlowLogOptions;
+import software.amazon.awscdk.services.ec2.FlowLogTrafficType;
+import software.amazon.awscdk.services.ec2.Peer;
+import software.amazon.awscdk.services.ec2.Port;
+import software.amazon.awscdk.services.ec2.SecurityGroup;
+import software.amazon.awscdk.services.ec2.Vpc;
+import software.amazon.awscdk.services.elasticloadbalancingv2.AddNetworkTargetsProps;
+import software.amazon.awscdk.services.elasticloadbalancingv2.BaseNetworkListenerProps;
+import software.amazon.awscdk.services.elasticloadbalancingv2.ListenerCertificate;
+import software.amazon.awscdk.services.elasticloadbalancingv2.NetworkLoadBalancer;
+import software.amazon.awscdk.services.elasticloadbalancingv2.Protocol;
+import software.amazon.awscdk.services.elasticloadbalancingv2.SslPolicy;
+import software.amazon.awscdk.services.elasticloadbalancingv2.targets.InstanceTarget;
+import software.constructs.Construct;
+
+/** Three NATS nodes in three zones, behind a network load balancer that ends TLS on 443. */
+final class NatsStack extends Stack {
+  NatsStack(Construct app, String name, NatsFleetConfig config) {
+    super(app, name);
+    getTemplateOptions().setDescription("Latchkey: a three-node NATS cluster");
+    // With the URL resolver each node needs the API for every new account, so each zone gets its
+    // own way out.
+    var vpc =
+        Vpc.Builder.create(this, "Vpc")
+            .maxAzs(NatsFleetConfig.NODES)
+            .natGateways(
+                config.resolver() == Deployment.ResolverType.URL ? NatsFleetConfig.NODES : 1)
+            .build();
+    vpc.addFlowLog(
+        "Rejected",
+        FlowLogOptions.builder()
+            .trafficType(FlowLogTrafficType.REJECT)
+            .destination(FlowLogDestination.toCloudWatchLogs(Functions.logGroup(this)))
+            .build());
+
+    var front =
+        SecurityGroup.Builder.create(this, "Front").vpc(vpc).allowAllOutbound(false).build();
+    front.addIngressRule(Peer.anyIpv4(), Port.HTTPS, "Phones, vaults and the backend");
+    Nag.accept(front, "EC23", "Phones connect from anywhere, and each must show a JWT.");
+    var back = SecurityGroup.Builder.create(this, "Back").vpc(vpc).build();
+    back.getConnections()
+        .allowFrom(front, Port.tcp(NatsNodes.CLIENT_PORT), "Clients, through the load balancer");
+    back.getConnections()
+        .allowInternally(Port.tcp(NatsNodes.ROUTE_PORT), "Routes between the nodes");
+
+    var nodes = new NatsNodes(this, config, vpc, back).instances();
+    var balancer =
+        NetworkLoadBalancer.Builder.create(this, "Balancer")
+            .vpc(vpc)
+            .internetFacing(true)
+            .crossZoneEnabled(true)
+            .securityGroups(List.of(front))
+            .build();
+    Nag.accept(
+        balancer,
+        "ELB2",
+        "Its logs would tie members' addresses to their times online; nats-server logs refused connections.");
+    balancer
+        .addListener(
+            "Tls",
+            BaseNetworkListenerProps.builder()
+                .port(443)
+                .protocol(Protocol.TLS)
+                .sslPolicy(SslPolicy.RECOMMENDED_TLS)
+                .certificates(
+                    List.of(ListenerCertificate.fromArn(config.domain().certificateArn())))
+                .build())
+        .addTargets(
+            "Nodes",
+            AddNetworkTargetsProps.builder()
+                .port(NatsNodes.CLIENT_PORT)
+                .protocol(Protocol.TCP)
+                .targets(nodes.stream().map(InstanceTarget::new).toList())
+                .build());
+
+    CfnOutput.Builder.create(this, "NatsDnsTarget")
+        .value(balancer.getLoadBalancerDnsName())
+        .description("Point " + config.domain().name() + " at this")
+        .build();
+    CfnOutput.Builder.create(this, "NatsInstanceIds")
+        .value(String.join(" ", nodes.stream().map(node -> node.getInstanceId()).toList()))
+        .build();
+  }
+
+  /** A stack that names no region would otherwise be given two zones. */
+  @Override
+  public List<String> getAvailabilityZones() {
+    return IntStream.range(0, NatsFleetConfig.NODES)
+        .mapToObj(zone -> Fn.select(zone, Fn.getAzs()))
+        .toList();
+  }
+}

@@ -1,0 +1,144 @@
+package dev.latchkey.infrastructure;
+
+import dev.latchkey.common.keys.Keyring;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.runtime.Lists;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.table.TableSchema;
+import dev.latchkey.functions.route.Grant;
+import dev.latchkey.protocol.Json;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import software.amazon.awscdk.RemovalPolicy;
+import software.amazon.awscdk.services.dynamodb.Attribute;
+import software.amazon.awscdk.services.dynamodb.AttributeType;
+import software.amazon.awscdk.services.dynamodb.BillingMode;
+import software.amazon.awscdk.services.dynamodb.GlobalSecondaryIndexProps;
+import software.amazon.awscdk.services.dynamodb.PointInTimeRecoverySpecification;
+import software.amazon.awscdk.services.dynamodb.ProjectionType;
+import software.amazon.awscdk.services.dynamodb.Table;
+import software.amazon.awscdk.services.iam.PolicyStatement;
+import software.amazon.awscdk.services.kms.Key;
+import software.amazon.awscdk.services.secretsmanager.CfnSecret;
+import software.constructs.Construct;
+
+/**
+ * The table, the KMS key and the secrets, all of which outlive the stack, and the statements that
+ * reach them.
+ */
+final class Storage extends Construct {
+  /** Kept when the stack is deleted, but not when its first deploy rolls back. */
+  static final RemovalPolicy KEEP = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
+
+  private final Table table;
+  private final Key key;
+  private final String secretPrefix;
+  private final Map<SecretName, String> secretArns = new EnumMap<>(SecretName.class);
+
+  Storage(Construct scope, String secretPrefix) {
+    super(scope, "Storage");
+    this.secretPrefix = secretPrefix;
+    table =
+        Table.Builder.create(this, "Table")
+            .partitionKey(text(TableSchema.PARTITION_KEY))
+            .sortKey(text(TableSchema.SORT_KEY))
+            .billingMode(BillingMode.PAY_PER_REQUEST)
+            .timeToLiveAttribute(TableSchema.TTL)
+            .pointInTimeRecoverySpecification(
+                PointInTimeRecoverySpecification.builder().pointInTimeRecoveryEnabled(true).build())
+            .deletionProtection(true)
+            .removalPolicy(RemovalPolicy.RETAIN)
+            .build();
+    for (var index : TableSchema.Index.values()) {
+      table.addGlobalSecondaryIndex(
+          GlobalSecondaryIndexProps.builder()
+              .indexName(index.indexName())
+              .partitionKey(text(index.partitionKey()))
+              .sortKey(text(index.sortKey()))
+              .projectionType(ProjectionType.INCLUDE)
+              .nonKeyAttributes(List.of(TableSchema.TAG))
+              .build());
+    }
+    key =
+        Key.Builder.create(this, "Key")
+            .description("Seals Latchkey's account signing seeds")
+            .enableKeyRotation(true)
+            .removalPolicy(KEEP)
+            .build();
+    for (var name : SecretName.values()) {
+      // Empty: `latchkey init` puts the values, so that none enters a template.
+      var secret =
+          CfnSecret.Builder.create(this, Json.name(name)).name(name.id(secretPrefix)).build();
+      secret.applyRemovalPolicy(KEEP);
+      Nag.accept(
+          secret,
+          "SMG4",
+          "Rotated by `latchkey rotate`, in steps that need the NATS servers or the offline identity key.");
+      secretArns.put(name, secret.getRef());
+    }
+  }
+
+  Map<Setting, String> settings() {
+    return Map.of(
+        Setting.TABLE_NAME,
+        tableName(),
+        Setting.KMS_KEY_ID,
+        key.getKeyArn(),
+        Setting.SECRET_PREFIX,
+        secretPrefix);
+  }
+
+  String tableName() {
+    return table.getTableName();
+  }
+
+  List<PolicyStatement> statements(List<Grant> grants, List<SecretName> secrets) {
+    var statements = new ArrayList<PolicyStatement>();
+    for (var grant : grants) {
+      var statement = PolicyStatement.Builder.create().actions(List.of(grant.action()));
+      statements.add(
+          (switch (grant) {
+                case SEAL, UNSEAL ->
+                    statement
+                        .resources(List.of(key.getKeyArn()))
+                        .conditions(
+                            Map.of(
+                                "Null",
+                                Map.of("kms:EncryptionContext:" + Keyring.CONTEXT, "false")));
+                case QUERY ->
+                    statement.resources(
+                        Lists.plus(
+                            Stream.of(TableSchema.Index.values())
+                                .map(index -> table.getTableArn() + "/index/" + index.indexName())
+                                .toList(),
+                            table.getTableArn()));
+                case GET, PUT, COUNT, BATCH_GET, BATCH_WRITE ->
+                    statement.resources(List.of(table.getTableArn()));
+              })
+              .build());
+    }
+    return secrets.isEmpty()
+        ? statements
+        : Lists.plus(statements, onSecrets("secretsmanager:GetSecretValue", secrets));
+  }
+
+  List<PolicyStatement> operatorStatements() {
+    var all = List.of(SecretName.values());
+    return Lists.plus(
+        statements(List.of(Grant.values()), all), onSecrets("secretsmanager:PutSecretValue", all));
+  }
+
+  private PolicyStatement onSecrets(String action, List<SecretName> secrets) {
+    return PolicyStatement.Builder.create()
+        .actions(List.of(action))
+        .resources(secrets.stream().map(secretArns::get).toList())
+        .build();
+  }
+
+  private static Attribute text(String name) {
+    return Attribute.builder().name(name).type(AttributeType.STRING).build();
+  }
+}
