@@ -33,6 +33,8 @@ need_node() {
 
 # build MODULE: packages it and what it depends on, unless no source has changed since the last time.
 build() {
+  # The tests set this: they run inside a build, whose jars must not change under them.
+  [[ -z ${LATCHKEY_BUILT:-} ]] || return 0
   local stamp=$root/$1/target/.built
   if [[ ! -f $stamp || $(cat "$stamp") != "$root" ||
     -n $(find "$root"/pom.xml "$root"/*/pom.xml "$root"/*/src/main -newer "$stamp" -print -quit) ]]; then

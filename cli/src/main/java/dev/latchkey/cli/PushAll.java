@@ -7,6 +7,8 @@ import picocli.CommandLine.Option;
 
 /** How a command that pushes every account runs. */
 final class PushAll {
+  private static final int PAGE = 400;
+
   @Option(
       names = "--parallel",
       paramLabel = "N",
@@ -14,7 +16,7 @@ final class PushAll {
   int parallel = 16;
 
   static ResyncRun runs(Backend backend) {
-    return new ResyncRun(backend.resync(), backend.table, backend.resolver);
+    return new ResyncRun(backend.resync(), backend.table, backend.resolver, PAGE);
   }
 
   /**

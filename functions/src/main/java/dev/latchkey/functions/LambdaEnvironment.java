@@ -6,6 +6,9 @@ import dev.latchkey.common.runtime.Aws;
 import dev.latchkey.common.runtime.Misconfigured;
 import dev.latchkey.common.runtime.Setting;
 import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.functions.priming.Priming;
+import dev.latchkey.functions.route.LambdaFunction;
+import java.util.stream.Stream;
 import software.amazon.awssdk.regions.Region;
 
 /** The backend as a function on Lambda makes it. */
@@ -22,7 +25,12 @@ final class LambdaEnvironment {
     if (region == null) {
       throw new Misconfigured("AWS_REGION is not set");
     }
-    return new Backend(
-        settings, new Aws(client -> client.region(Region.of(region))), System.out::println);
+    var backend =
+        new Backend(
+            settings, new Aws(client -> client.region(Region.of(region))), System.out::println);
+    Stream.of(LambdaFunction.values())
+        .filter(function -> function.handlerClass().equals(System.getenv("_HANDLER")))
+        .forEach(function -> Priming.register(backend, function));
+    return backend;
   }
 }

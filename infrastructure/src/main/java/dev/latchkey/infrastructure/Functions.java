@@ -9,6 +9,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import software.amazon.awscdk.Annotations;
 import software.amazon.awscdk.Duration;
 import software.amazon.awscdk.services.events.Rule;
 import software.amazon.awscdk.services.events.Schedule;
@@ -90,6 +91,10 @@ final class Functions extends Construct {
                     .build());
       }
       var alias = function.addAlias("live");
+      Annotations.of(function)
+          .acknowledgeWarning(
+              "@aws-cdk/aws-lambda:snapStartRequirePublish",
+              "The alias names a published version.");
       aliases.put(entry, alias);
       entry.schedule().ifPresent(period -> schedule(group, alias, period.toMinutes()));
     }

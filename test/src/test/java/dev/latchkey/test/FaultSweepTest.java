@@ -115,7 +115,7 @@ class FaultSweepTest {
     var since = stack.clock().instant();
     for (var trial : trials) {
       trial.disturb();
-      if ((trial.index + trial.fault.compareTo(Fault.KILLED_BEFORE)) % 2
+      if ((trial.index + List.of(Fault.values()).indexOf(trial.fault)) % 2
           == (resolver == Deployment.ResolverType.URL ? 1 : 0)) {
         trial.repeat();
       }

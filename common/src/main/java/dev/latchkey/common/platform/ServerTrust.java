@@ -54,7 +54,7 @@ public final class ServerTrust {
   }
 
   private String operator() {
-    var keys = secrets.recheck(SecretName.OPERATOR, OperatorKeys.class);
+    var keys = secrets.latest(SecretName.OPERATOR, OperatorKeys.class);
     return "operator: %s\nsystem_account: %s\n"
         .formatted(Json.write(keys.operatorJwt()), keys.platform().system());
   }

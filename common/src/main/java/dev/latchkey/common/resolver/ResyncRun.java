@@ -18,7 +18,6 @@ import java.util.stream.Collectors;
  * A resync from the first account to the last, which notes its place in the table after each page.
  */
 public final class ResyncRun {
-  private static final int PAGE = 400;
 
   /** How far a run has got. */
   public record Progress(long done, long failed, boolean resumed) {}
@@ -31,8 +30,10 @@ public final class ResyncRun {
   private final Resync resync;
   private final Table table;
   private final Resolver resolver;
+  private final int pageSize;
 
-  public ResyncRun(Resync resync, Table table, Resolver resolver) {
+  public ResyncRun(Resync resync, Table table, Resolver resolver, int pageSize) {
+    this.pageSize = pageSize;
     this.resync = resync;
     this.table = table;
     this.resolver = resolver;
@@ -80,7 +81,7 @@ public final class ResyncRun {
     do {
       var step =
           resync.step(
-              new Page.Request(position, PAGE), resolver.awaitingOnly(census), threads, resign);
+              new Page.Request(position, pageSize), resolver.awaitingOnly(census), threads, resign);
       progress =
           new Progress(
               progress.done() + step.accounts(),

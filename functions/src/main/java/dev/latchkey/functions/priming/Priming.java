@@ -1,0 +1,64 @@
+package dev.latchkey.functions.priming;
+
+import dev.latchkey.common.Backend;
+import dev.latchkey.functions.route.LambdaFunction;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import javax.net.ssl.SSLContext;
+import org.crac.Context;
+import org.crac.Core;
+import org.crac.Resource;
+
+/**
+ * Loads and compiles, before the snapshot, what a first request would.
+ *
+ * <p>Every restored copy has the snapshot's memory, so the function's own backend must hold no key,
+ * secret or connection by then. It only has its clients built. The work is done on another backend,
+ * which is thrown away.
+ */
+public final class Priming implements Resource {
+  /** CRaC holds its resources weakly. */
+  private static final List<Priming> REGISTERED = new CopyOnWriteArrayList<>();
+
+  private final Backend backend;
+  private final LambdaFunction function;
+
+  private Priming(Backend backend, LambdaFunction function) {
+    this.backend = backend;
+    this.function = function;
+  }
+
+  public static void register(Backend backend, LambdaFunction function) {
+    var priming = new Priming(backend, function);
+    REGISTERED.add(priming);
+    Core.getGlobalContext().register(priming);
+  }
+
+  /**
+   * A function that is not primed is slow at first and otherwise the same, so a failure is only
+   * logged.
+   */
+  @Override
+  public void beforeCheckpoint(Context<? extends Resource> context) {
+    try {
+      Rehearsal.run(function);
+      backend.aws.dynamoDb();
+      backend.aws.kms();
+      backend.aws.secretsManager();
+      // Reads the trust store and loads the TLS classes. Nothing is sent.
+      var tls = SSLContext.getDefault().createSSLEngine();
+      tls.setUseClientMode(true);
+      tls.wrap(ByteBuffer.allocate(0), ByteBuffer.allocate(tls.getSession().getPacketBufferSize()));
+      System.gc();
+      backend.telemetry.line("primed").write();
+    } catch (IOException | GeneralSecurityException | RuntimeException e) {
+      backend.telemetry.line("priming_failed").cause(e).write();
+    }
+  }
+
+  @Override
+  public void afterRestore(Context<? extends Resource> context) {}
+}

@@ -1,0 +1,126 @@
+package dev.latchkey.functions.priming;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.common.Backend;
+import dev.latchkey.common.runtime.Aws;
+import dev.latchkey.common.runtime.Setting;
+import dev.latchkey.common.runtime.Settings;
+import dev.latchkey.functions.http.ApiFunction;
+import dev.latchkey.functions.route.LambdaFunction;
+import dev.latchkey.functions.route.Route;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.Seed;
+import java.io.IOException;
+import java.net.URI;
+import java.time.Duration;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
+import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
+import software.amazon.awssdk.regions.Region;
+
+/**
+ * Plays enrollments, and then one function's routes, through the real handlers, SDK and NATS
+ * client, against props.
+ */
+final class Rehearsal {
+  /** Enough for the JIT's first tier to take the hot paths, the crypto above all. */
+  private static final int ROUNDS = 20;
+
+  private final Backend backend;
+  private final Map<LambdaFunction, ApiFunction> handlers = new EnumMap<>(LambdaFunction.class);
+  private String member = "";
+  private String bearer = "";
+
+  private Rehearsal(Backend backend) {
+    this.backend = backend;
+  }
+
+  static void run(LambdaFunction function) throws IOException {
+    try (var aws = new Prop(new AwsProp());
+        var nats = new Prop(NatsProp::converse);
+        var backend = backend(aws, nats)) {
+      backend.installation().initialize(identity -> {});
+      var rehearsal = new Rehearsal(backend);
+      for (int round = 0; round < ROUNDS; round++) {
+        rehearsal.enrollAndRevoke("member-" + round);
+      }
+      rehearsal.call(
+          Route.SEND_BROADCAST,
+          Map.of("type", "admin_message", "priority", "normal", "title", "-", "message", "-"));
+      // Most of these are refused for their empty body, which is worth rehearsing too.
+      function.routes().forEach(route -> rehearsal.send(route, Map.of()));
+      if (function == LambdaFunction.CLEANUP) {
+        backend.sweeper().run(Duration.ofSeconds(5));
+      }
+    }
+  }
+
+  private static Backend backend(Prop aws, Prop nats) {
+    var settings = new HashMap<String, String>();
+    Stream.of(Setting.values())
+        .filter(setting -> setting.fallback().isEmpty())
+        .forEach(setting -> settings.put(setting.name(), "rehearsal"));
+    settings.put(
+        Setting.NATS_DEPLOYMENTS.name(),
+        Json.write(List.of(Map.of("urls", List.of("nats://" + nats.address()), "servers", 1))));
+    var clients =
+        new Aws(
+            client ->
+                client
+                    .region(Region.US_EAST_1)
+                    .endpointOverride(URI.create("http://" + aws.address()))
+                    .credentialsProvider(
+                        StaticCredentialsProvider.create(
+                            AwsBasicCredentials.create("rehearsal", "rehearsal"))));
+    return new Backend(Settings.from(settings), clients, line -> {});
+  }
+
+  private void enrollAndRevoke(String id) {
+    member = id;
+    var session = call(Route.START, Map.of()).path("session_token");
+    bearer =
+        call(
+                Route.AUTHENTICATE,
+                Map.of("session_token", session, "device_id", "rehearsal", "device_type", "ios"))
+            .path("enrollment_token")
+            .asText();
+    call(Route.NATS_BOOTSTRAP, Map.of());
+    call(Route.FINALIZE, Map.of());
+    var token =
+        call(
+            Route.ISSUE_TOKEN,
+            Map.of(
+                "client_type", "app", "user_public_key", Seed.generate(KeyRole.USER).publicKey()));
+    call(Route.REVOKE_TOKEN, Map.of("user_guid", member, "token_id", token.path("token_id")));
+  }
+
+  private JsonNode call(Route route, Map<String, ?> body) {
+    var result = send(route, body);
+    if (result.path("statusCode").asInt() != 200) {
+      throw new IllegalStateException(route.key() + " answered " + result.path("statusCode"));
+    }
+    return Json.read(result.path("body").asText());
+  }
+
+  private JsonNode send(Route route, Map<String, ?> body) {
+    var event = Json.object().put("routeKey", route.key()).put("body", Json.write(body));
+    event.putObject("headers").put("authorization", "Bearer " + bearer);
+    event.putObject("pathParameters").put("user_guid", member);
+    var authorizer = event.putObject("requestContext").putObject("authorizer");
+    authorizer.putObject("iam").put("userArn", "rehearsal");
+    authorizer
+        .putObject("jwt")
+        .putObject("claims")
+        .put("sub", member)
+        .put("cognito:groups", "[admin]");
+    return Json.read(
+        handlers
+            .computeIfAbsent(route.function(), function -> (ApiFunction) function.handler(backend))
+            .handle(event));
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Warming a function up before SnapStart takes its snapshot, with nothing that reaches the real
+ * backend.
+ */
+@NullMarked
+package dev.latchkey.functions.priming;
+
+import org.jspecify.annotations.NullMarked;
