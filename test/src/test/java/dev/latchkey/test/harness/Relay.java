@@ -12,12 +12,16 @@ import java.util.concurrent.CopyOnWriteArrayList;
 
 /** Passes TCP connections on to a port on loopback, and can turn them into black holes. */
 public final class Relay implements AutoCloseable {
-  private final ServerSocket server =
-      Unchecked.get(() -> new ServerSocket(0, 8, InetAddress.getLoopbackAddress()));
+  private final ServerSocket server;
   private final List<Socket> sockets = new CopyOnWriteArrayList<>();
   private final Set<Socket> silenced = ConcurrentHashMap.newKeySet();
 
   public Relay(int port) {
+    this(Unchecked.get(() -> new ServerSocket(0, 8, InetAddress.getLoopbackAddress())), port);
+  }
+
+  public Relay(ServerSocket server, int port) {
+    this.server = server;
     untilClosed(
         () -> {
           while (true) {

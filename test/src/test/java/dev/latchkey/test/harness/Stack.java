@@ -190,4 +190,9 @@ public final class Stack implements AutoCloseable {
       StateDir.delete(dir);
     }
   }
+
+  /** The command line, on this stack. */
+  public Ran cli(Object... args) {
+    return Ran.cli(Map.of("LATCHKEY_CONFIG", local.dir().resolve("stack.json").toString()), args);
+  }
 }

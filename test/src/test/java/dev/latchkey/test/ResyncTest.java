@@ -1,0 +1,50 @@
+package dev.latchkey.test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.latchkey.common.resolver.ResyncRun;
+import dev.latchkey.common.runtime.Parallel;
+import dev.latchkey.test.harness.Stack;
+import java.util.Collections;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class ResyncTest {
+  @Test
+  void repairsAnEmptyNode_andGoesOnWhereItWasInterrupted() {
+    try (var stack = Stack.start(Map.of())) {
+      var phones = Parallel.map(Collections.nCopies(3, stack), 2, each -> each.phone().enroll());
+      stack.local.startNode(0, true);
+      assertThat(
+              stack
+                  .cli("resync", "--dry-run", "--json")
+                  .ok()
+                  .json()
+                  .at("/would_push/member")
+                  .asInt())
+          .isEqualTo(3);
+      assertThat(phones).noneMatch(phone -> stack.connects(phone.bootstrap));
+
+      var operator = stack.local.operator();
+      var twoAtATime = new ResyncRun(operator.resync(), operator.table, operator.resolver, 2);
+      assertThatThrownBy(
+              () ->
+                  twoAtATime.run(
+                      "cli", false, 2, progress -> assertThat(progress.done()).isLessThan(4)))
+          .isInstanceOf(AssertionError.class);
+      assertThat(phones).filteredOn(phone -> stack.connects(phone.bootstrap)).hasSize(1);
+
+      var rest = stack.cli("resync", "--json").ok();
+      assertThat(rest.json().path("resumed").asBoolean()).isTrue();
+      assertThat(rest.err()).contains("] 6/6");
+      assertThat(phones).allMatch(phone -> stack.connects(phone.bootstrap));
+      assertThat(stack.cli("resync", "--json").ok().json().path("resumed").asBoolean()).isFalse();
+
+      stack.local.stopNode(0);
+      stack.cli("resync").exits(4);
+      assertThat(stack.cli("revoke", phones.get(0).id, "--all").exits(3).err())
+          .contains("not every NATS server has confirmed");
+    }
+  }
+}

@@ -1,0 +1,185 @@
+package dev.latchkey.test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.latchkey.common.account.Account;
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.PermissionTable;
+import dev.latchkey.common.account.Terms;
+import dev.latchkey.common.keys.BackendCreds;
+import dev.latchkey.common.keys.OperatorKeys;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.local.enclave.ExampleEnclave;
+import dev.latchkey.local.enclave.LocalEnclave;
+import dev.latchkey.protocol.Json;
+import dev.latchkey.protocol.broadcast.Broadcast;
+import dev.latchkey.protocol.control.ControlPublicKey;
+import dev.latchkey.protocol.jwt.AccountClaims;
+import dev.latchkey.protocol.jwt.Creds;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.Seed;
+import dev.latchkey.test.harness.Issued;
+import dev.latchkey.test.harness.PlatformExamples;
+import dev.latchkey.test.harness.Stack;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class RotationTest {
+  static final Map<String, String> SHORT_CACHES =
+      Map.of("SECRET_CACHE_SECONDS", "1", "SETTLE_SECONDS", "1", "NATS_TIMEOUT_MILLIS", "1000");
+
+  @ParameterizedTest
+  @EnumSource(Deployment.ResolverType.class)
+  void replacingTheOperatorKeyLocksNobodyOut(Deployment.ResolverType resolver) {
+    try (var stack =
+        Stack.start(options -> options.withNats(1, 3, resolver).withEnvironment(SHORT_CACHES))) {
+      var identity = stack.local.dir().resolve("operator.nk");
+      var old = stack.local.operator().secrets.latest(SecretName.OPERATOR, OperatorKeys.class);
+      var phone = stack.phone().enroll();
+      var revoked = phone.token("app");
+      phone.revoke(revoked).enforced();
+      var leaver = stack.phone().enroll();
+      stack.admin().call("DELETE", "/admin/members/" + leaver.id).enforced();
+      var credentials =
+          new ArrayList<>(List.of(phone.bootstrap, PlatformExamples.activeService(stack, "bank")));
+      Runnable allConnect =
+          () -> {
+            credentials.add(stack.phone().enroll().bootstrap);
+            assertThat(credentials).allMatch(stack::connects);
+            assertThat(List.of(revoked, leaver.bootstrap)).noneMatch(stack::connects);
+          };
+
+      assertThat(
+              stack
+                  .cli(
+                      "rotate",
+                      "operator",
+                      "add",
+                      "--identity",
+                      stack.local.dir().write("other.nk", Seed.generate(KeyRole.OPERATOR).reveal()))
+                  .exits(2)
+                  .err())
+          .contains("not that of this installation");
+      var added = stack.cli("rotate", "operator", "add", "--identity", identity).ok().out();
+      assertThat(stack.cli("rotate", "operator", "add", "--identity", identity).ok().out())
+          .isEqualTo(added);
+      restart(stack, 0);
+      assertThat(stack.cli("rotate", "operator", "switch").exits(1).err())
+          .contains("1 of 3 servers trust the new key");
+      stack.cli("rotate", "operator", "retire", "--identity", identity).exits(1);
+      allConnect.run();
+
+      restart(stack, 1, 2);
+      var live = stack.connect(phone.bootstrap);
+      stack.cli("rotate", "operator", "switch").ok();
+      allConnect.run();
+      stack.cli("rotate", "operator", "retire", "--identity", identity).ok();
+      assertThat(live.isAlive()).isTrue();
+      restart(stack, 0, 1, 2);
+      allConnect.run();
+      stack.cli("doctor").ok();
+      assertThat(stack.local.operator().resolver.trusting(old.signer().publicKey()).servers())
+          .isZero();
+      stack.settle();
+      assertThat(stack.settle().path("swept").asInt())
+          .as("everything has settled under the new key")
+          .isZero();
+
+      var thief = Seed.generate(KeyRole.ACCOUNT);
+      var terms =
+          new Terms(
+              Account.newIdentity(),
+              new Layout.OfMember(phone.id, Map.of()),
+              List.of(new AccountClaims.Signer(thief.publicKey(), null)),
+              Map.of());
+      stack
+          .local
+          .operator()
+          .resolver
+          .push(terms.account(), terms.claims(old.platform()).encode(old.signer(), Instant.now()));
+      assertThat(
+              stack.connects(
+                  Issued.signedBy(thief, terms.account(), PermissionTable.vault(phone.id))))
+          .as("an account of the old key")
+          .isFalse();
+    }
+  }
+
+  @Test
+  void theOtherKeysAreReplacedWhileInUse() throws Exception {
+    try (var stack = Stack.start(SHORT_CACHES);
+        var enclave = LocalEnclave.start(stack.local, ExampleEnclave.ID, stack.local.nodes())) {
+      var phone = stack.phone().enroll();
+      var underWay = List.of(stack.phone().start().authenticate(), stack.phone().start());
+      stack.cli("rotate", "enrollment").ok();
+      stack.clock().advance(Duration.ofSeconds(3));
+      assertThat(stack.connects(underWay.get(0).bootstrap())).isTrue();
+      var exposed = stack.phone().start();
+      underWay.get(1).authenticate();
+      stack.cli("rotate", "enrollment", "--drop-previous").ok();
+      stack.clock().advance(Duration.ofSeconds(3));
+      exposed.tryAuthenticate(exposed.deviceId).refused(401, "invalid_session_token");
+
+      var oldCreds =
+          Creds.parse(
+              stack
+                  .local
+                  .operator()
+                  .secrets
+                  .latest(SecretName.NATS_SYSTEM, BackendCreds.class)
+                  .creds());
+      var person = stack.system(0);
+      phone.revoke(phone.token("app")).enforced();
+      stack.cli("rotate", "backend").ok();
+      person.awaitDrop();
+      assertThat(stack.connects(oldCreds, 0)).isFalse();
+      stack.clock().advance(Duration.ofSeconds(3));
+      phone.revoke(phone.bootstrap).enforced();
+
+      stack.cli("broadcast", "--title", "before", "--message", "m").ok();
+      stack.cli("rotate", "control", "switch").exits(1);
+      assertThat(
+              stack
+                  .cli("rotate", "control", "add", "--json")
+                  .ok()
+                  .json()
+                  .path("control_signing_public_keys"))
+          .hasSize(2);
+      stack.cli("rotate", "control", "switch").ok();
+      assertThat(stack.cli("control", "send", "health.request", "--all").ok().out())
+          .containsPattern("local-1 +ok");
+      var keys =
+          stack
+              .cli("rotate", "control", "retire", "--json")
+              .ok()
+              .json()
+              .path("control_signing_public_keys");
+      var past = (ObjectNode) phone.api.all("/vault/broadcasts").get(0);
+      var signature = past.remove("signature").asText();
+      assertThat(keys)
+          .singleElement()
+          .matches(
+              key ->
+                  new ControlPublicKey(key.asText())
+                      .signed(
+                          Broadcast.signedBytes("Broadcast.system.announcement", Json.bytes(past)),
+                          signature));
+      assertThat(stack.admin().all("/admin/audit?event=key_rotated")).hasSize(8);
+    }
+  }
+
+  static void restart(Stack stack, int... nodes) {
+    for (int node : nodes) {
+      stack.local.stopNode(node);
+      stack.local.startNode(node, false);
+    }
+  }
+}
