@@ -12,7 +12,7 @@ import dev.latchkey.common.keys.OperatorKeys;
 import dev.latchkey.common.keys.SecretName;
 import dev.latchkey.common.keys.Secrets;
 import dev.latchkey.common.nats.Bus;
-import dev.latchkey.common.nats.ClientOptions;
+import dev.latchkey.common.nats.Connections;
 import dev.latchkey.common.nats.Deployment;
 import dev.latchkey.common.nats.NatsUnavailable;
 import dev.latchkey.common.platform.PlatformAccount;
@@ -25,8 +25,6 @@ import dev.latchkey.common.table.TableSchema;
 import dev.latchkey.functions.route.Route;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.jwt.Creds;
-import io.nats.client.Nats;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -184,11 +182,9 @@ final class Doctor implements Callable<Integer> {
             deployment.tlsFirst(),
             deployment.caPem());
     try (var connection =
-        Nats.connect(
-            ClientOptions.of(one, creds, backend.settings.duration(Setting.NATS_TIMEOUT_MILLIS))
-                .build())) {
+        Connections.open(one, creds, backend.settings.duration(Setting.NATS_TIMEOUT_MILLIS))) {
       return "accepted by nats-server " + connection.getServerInfo().getVersion();
-    } catch (IOException | InterruptedException e) {
+    } catch (InterruptedException e) {
       throw new NatsUnavailable(deployment, e);
     }
   }

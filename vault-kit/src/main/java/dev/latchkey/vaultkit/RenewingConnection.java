@@ -1,5 +1,6 @@
 package dev.latchkey.vaultkit;
 
+import dev.latchkey.protocol.tls.HostCheckingTrust;
 import io.nats.client.Connection;
 import io.nats.client.ConnectionListener.Events;
 import io.nats.client.Dispatcher;
@@ -186,6 +187,9 @@ public final class RenewingConnection implements AutoCloseable {
             .connectionTimeout(TIMEOUT)
             .maxReconnects(-1);
     credential.inboxPrefix().ifPresent(builder::inboxPrefix);
+    if (credential.natsEndpoint().startsWith("tls://")) {
+      HostCheckingTrust.require(builder, null);
+    }
     options.accept(builder);
     var nats = Nats.connect(builder.build());
     nats.addConnectionListener(

@@ -120,7 +120,11 @@ public final class VaultHost implements AutoCloseable {
       return this;
     }
 
-    /** Adjusts each NATS connection's settings, for TLS, a proxy or an error listener. */
+    /**
+     * Adjusts each NATS connection's settings, for TLS-first, a proxy or an error listener. A
+     * {@code tls://} server's name is checked; for a CA of your own, call {@link
+     * dev.latchkey.protocol.tls.HostCheckingTrust#require} here.
+     */
     public Builder natsOptions(Consumer<Options.Builder> options) {
       this.natsOptions = options;
       return this;

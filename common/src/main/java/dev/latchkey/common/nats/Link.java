@@ -6,7 +6,6 @@ import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.jwt.Creds;
 import io.nats.client.Connection;
 import io.nats.client.Message;
-import io.nats.client.Nats;
 import io.nats.client.impl.Headers;
 import java.io.IOException;
 import java.time.Duration;
@@ -40,17 +39,10 @@ final class Link {
     this.timeout = timeout;
     // Not jnats' own inbox names: its generator is seeded once, and SnapStart clones that seed.
     this.inbox = inboxPrefix + "." + Bytes.randomHex(12) + ".";
+    connection = Connections.open(deployment, creds, timeout);
     try {
-      connection =
-          Nats.connect(
-              ClientOptions.of(deployment, creds, timeout)
-                  // Every flush is a ping, and by default a third one at the same time ends the
-                  // connection.
-                  .maxPingsOut(0)
-                  .dataPortType(ResettingPort.class.getName())
-                  .build());
       connection.createDispatcher(this::deliver).subscribe(inbox + "*");
-    } catch (IOException | IllegalStateException | InterruptedException e) {
+    } catch (IllegalStateException e) {
       throw unavailable(e);
     }
   }

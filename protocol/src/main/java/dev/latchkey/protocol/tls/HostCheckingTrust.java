@@ -1,8 +1,8 @@
-package dev.latchkey.common.nats;
+package dev.latchkey.protocol.tls;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.latchkey.common.runtime.Misconfigured;
+import io.nats.client.Options;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.Socket;
@@ -23,14 +23,27 @@ import org.jspecify.annotations.Nullable;
  * Turns on the JDK's host name check, which jnats leaves off: any certificate from a trusted CA
  * would pass.
  */
-final class HostCheckingTrust extends X509ExtendedTrustManager {
+public final class HostCheckingTrust extends X509ExtendedTrustManager {
   private final X509ExtendedTrustManager jdk;
 
   private HostCheckingTrust(X509ExtendedTrustManager jdk) {
     this.jdk = jdk;
   }
 
-  static SSLContext context(@Nullable String caPem) {
+  /**
+   * Has a connection verify the server's certificate and its name.
+   *
+   * @param caPem the certificates to trust; null for the JDK's
+   * @throws IllegalArgumentException if that holds none
+   */
+  public static void require(Options.Builder options, @Nullable String caPem) {
+    // In this mode the socket keeps the host's name. The default puts an address in its place.
+    options
+        .hostnameResolveMode(Options.HostnameResolveMode.HappyEyeballs)
+        .sslContext(context(caPem));
+  }
+
+  private static SSLContext context(@Nullable String caPem) {
     try {
       var factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
       factory.init(caPem == null ? null : anchors(caPem));
@@ -43,8 +56,7 @@ final class HostCheckingTrust extends X509ExtendedTrustManager {
           null);
       return context;
     } catch (GeneralSecurityException | IOException e) {
-      throw new Misconfigured(
-          "NATS_DEPLOYMENTS: ca_pem must hold PEM certificates (" + e.getMessage() + ")");
+      throw new IllegalArgumentException("must hold PEM certificates (" + e.getMessage() + ")", e);
     }
   }
 
