@@ -37,12 +37,15 @@ public record Placement(
     return due(DUE, item, when);
   }
 
-  /** Marks the item due in a queue, unless it is already due sooner. */
+  /** Marks the item due. One that is due already stays in its queue, at the sooner time. */
   public Placement due(Shards queue, Key item, Instant when) {
     var mark = queue.key(item.toString(), Key.sortable(when) + "#" + item);
     var existing = indexes.get(Index.DUE);
-    return existing != null && existing.sort().compareTo(mark.sort()) <= 0
+    if (existing == null) {
+      return in(Index.DUE, mark);
+    }
+    return existing.sort().compareTo(mark.sort()) <= 0
         ? this
-        : in(Index.DUE, mark);
+        : in(Index.DUE, new Key(existing.partition(), mark.sort()));
   }
 }
