@@ -12,8 +12,10 @@ import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import software.amazon.awscdk.Acknowledgment;
 import software.amazon.awscdk.Size;
 import software.amazon.awscdk.Stack;
+import software.amazon.awscdk.Validations;
 import software.amazon.awscdk.services.ec2.BlockDevice;
 import software.amazon.awscdk.services.ec2.BlockDeviceVolume;
 import software.amazon.awscdk.services.ec2.CfnVolumeAttachment;
@@ -112,6 +114,12 @@ final class NatsNodes extends Construct {
           "REGION=%s VOLUME=%s PARAMETERS=%s NODE=%s"
               .formatted(stack.getRegion(), disk.getVolumeId(), parameterPath, name),
           script());
+      Validations.of(instance)
+          .acknowledge(
+              Acknowledgment.builder()
+                  .id("CloudFormation-Validate::E1152")
+                  .reason("EC2 takes resolve:ssm: in place of an image id.")
+                  .build());
       Nag.accept(
           instance,
           "EC29",

@@ -49,8 +49,7 @@ final class NatsStack extends Stack {
     var back = SecurityGroup.Builder.create(this, "Back").vpc(vpc).build();
     back.getConnections()
         .allowFrom(front, Port.tcp(NatsNodes.CLIENT_PORT), "Clients, through the load balancer");
-    back.getConnections()
-        .allowInternally(Port.tcp(NatsNodes.ROUTE_PORT), "Routes between the nodes");
+    back.addIngressRule(back, Port.tcp(NatsNodes.ROUTE_PORT), "Routes between the nodes");
 
     var nodes = new NatsNodes(this, config, vpc, back).instances();
     var balancer =

@@ -13,7 +13,7 @@ class CallCountTest {
   private final Stack stack = Stack.shared();
 
   @Test
-  void anEnrollmentMakesTenAwsCalls() {
+  void anEnrollmentMakesElevenAwsCalls() {
     stack.phone().enroll();
     var phone = stack.phone();
     assertThat(calls(phone::start)).containsExactly("PutItem");

@@ -22,6 +22,9 @@ import java.util.concurrent.TimeoutException;
 public final class Client implements AutoCloseable {
   private static final Duration PATIENCE = Duration.ofSeconds(30);
 
+  /** The text of a message that only asks whether there is a path. */
+  public static final String PROBE = "probe";
+
   private final Connection connection;
   private final List<String> errors = new CopyOnWriteArrayList<>();
 
@@ -114,5 +117,24 @@ public final class Client implements AutoCloseable {
   @Override
   public void close() {
     Unchecked.run(connection::close);
+  }
+
+  /** The next message that is no probe. */
+  public static String nextText(Subscription subscription) {
+    var text = new String(next(subscription).getData(), UTF_8);
+    return text.equals(PROBE) ? nextText(subscription) : text;
+  }
+
+  /**
+   * Sends probes until each subscription has one: a node learns of another's subscriptions with a
+   * delay.
+   */
+  public static void awaitRoute(Runnable sendProbe, List<Subscription> subscriptions) {
+    Await.until(
+        "the subscriptions to reach the sender's node",
+        () -> {
+          sendProbe.run();
+          return subscriptions.stream().allMatch(each -> each.getPendingMessageCount() > 0);
+        });
   }
 }

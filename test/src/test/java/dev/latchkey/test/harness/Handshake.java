@@ -7,6 +7,7 @@ import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.jwt.Creds;
 import java.io.BufferedReader;
+import java.io.IOException;
 import java.io.InputStreamReader;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -26,22 +27,26 @@ public final class Handshake {
         () -> {
           try (var socket =
               new Socket(InetAddress.getLoopbackAddress(), URI.create(url).getPort())) {
-            socket.setSoTimeout(30_000);
-            var lines = new BufferedReader(new InputStreamReader(socket.getInputStream(), UTF_8));
-            var nonce =
-                Json.read(lines.readLine().substring("INFO ".length())).path("nonce").asText();
-            var connect =
-                Api.body(
-                    "jwt",
-                    creds.jwt(),
-                    "sig",
-                    Bytes.base64Url(creds.seed().sign(nonce.getBytes(UTF_8))),
-                    "verbose",
-                    false);
-            socket.getOutputStream().write(("CONNECT " + connect + "\r\nPING\r\n").getBytes(UTF_8));
-            var answer = requireNonNullElse(lines.readLine(), "closed without a word");
-            return answer.equals("PONG") ? Optional.empty() : Optional.of(answer);
+            return refusal(socket, creds);
           }
         });
+  }
+
+  /** The same on a socket that stays open. */
+  public static Optional<String> refusal(Socket socket, Creds creds) throws IOException {
+    socket.setSoTimeout(30_000);
+    var lines = new BufferedReader(new InputStreamReader(socket.getInputStream(), UTF_8));
+    var nonce = Json.read(lines.readLine().substring("INFO ".length())).path("nonce").asText();
+    var connect =
+        Api.body(
+            "jwt",
+            creds.jwt(),
+            "sig",
+            Bytes.base64Url(creds.seed().sign(nonce.getBytes(UTF_8))),
+            "verbose",
+            false);
+    socket.getOutputStream().write(("CONNECT " + connect + "\r\nPING\r\n").getBytes(UTF_8));
+    var answer = requireNonNullElse(lines.readLine(), "closed without a word");
+    return answer.equals("PONG") ? Optional.empty() : Optional.of(answer);
   }
 }

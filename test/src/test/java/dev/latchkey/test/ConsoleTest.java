@@ -1,0 +1,77 @@
+package dev.latchkey.test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.latchkey.local.enclave.ExampleEnclave;
+import dev.latchkey.local.enclave.LocalEnclave;
+import dev.latchkey.local.process.Programs;
+import dev.latchkey.test.harness.Ran;
+import dev.latchkey.test.harness.Stack;
+import dev.latchkey.test.harness.Unchecked;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Runs the browser tests in src/test/js/console. Their screenshots go to target/screenshots. */
+class ConsoleTest {
+  @Test
+  void worksInChromium() throws Exception {
+    var chromium =
+        Stream.of("chromium", "chromium-browser", "google-chrome")
+            .map(Programs::onPath)
+            .flatMap(Optional::stream)
+            .findFirst();
+    assumeTrue(chromium.isPresent(), "no chromium on PATH, so the console is not tested");
+    try (var stack = Stack.start(Map.of());
+        var unused = LocalEnclave.start(stack.local, ExampleEnclave.ID, stack.local.nodes())) {
+      var environment =
+          Map.of(
+              "API_URL",
+              stack.local.apiUrl().toString(),
+              "CHROMIUM",
+              chromium.get().toString(),
+              "SCREENSHOTS",
+              "target/screenshots",
+              "DEV_TOKEN_KEY",
+              stack.local.dir().read("dev-token.key").orElseThrow());
+
+      var ran =
+          Ran.program(
+              Programs.root().resolve("test"),
+              environment,
+              Programs.node(),
+              "--test-reporter=tap",
+              "src/test/js/console/all.js");
+
+      assertThat(ran.ok().out()).containsPattern("# pass [1-9]");
+    }
+  }
+
+  @Test
+  void noPathLeadsOutOfItsDirectory_andEveryPageHasThePolicy() throws Exception {
+    Function<String, HttpResponse<String>> get =
+        path ->
+            Unchecked.get(
+                () ->
+                    HttpClient.newHttpClient()
+                        .send(
+                            HttpRequest.newBuilder(
+                                    URI.create(Stack.shared().local.apiUrl() + "/console/" + path))
+                                .build(),
+                            HttpResponse.BodyHandlers.ofString()));
+
+    assertThat(get.apply("").headers().firstValue("content-security-policy").orElseThrow())
+        .contains("default-src 'none'")
+        .doesNotContain("unsafe");
+    assertThat(get.apply("js/main.js").statusCode()).isEqualTo(200);
+    assertThat(Stream.of("../../scripts/lib/dynalite.js", "%2e%2e/%2e%2e/scripts/lib/dynalite.js"))
+        .allMatch(path -> get.apply(path).statusCode() == 404);
+  }
+}

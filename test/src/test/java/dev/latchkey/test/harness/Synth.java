@@ -1,0 +1,96 @@
+package dev.latchkey.test.harness;
+
+import dev.latchkey.common.runtime.Lazy;
+import dev.latchkey.local.StateDir;
+import dev.latchkey.local.process.Programs;
+import dev.latchkey.protocol.Json;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** What {@code npx cdk synth} makes, offline, of one configuration. */
+public record Synth(Path dir, String output) {
+  private static final String CERTIFICATE =
+      "arn:aws:acm:eu-west-1:123456789012:certificate/0123abcd";
+  private static final Lazy<Synth> PLAIN = new Lazy<>(() -> run("plain"));
+  private static final Lazy<Synth> FULL =
+      new Lazy<>(() -> run("full", "--context", "latchkey=" + fullConfig()));
+
+  /** Of cdk.json as it is. */
+  public static Synth plain() {
+    return PLAIN.get();
+  }
+
+  /** With every optional part. */
+  public static Synth full() {
+    return FULL.get();
+  }
+
+  public Template backend() {
+    return stack("Latchkey");
+  }
+
+  public Template stack(String name) {
+    return new Template(
+        Json.read(Unchecked.get(() -> Files.readString(dir.resolve(name + ".template.json")))));
+  }
+
+  /** The files that an asset of the backend's stack uploads. */
+  public Path asset(String objectKey) {
+    var assets =
+        Json.read(Unchecked.get(() -> Files.readString(dir.resolve("Latchkey.assets.json"))));
+    return dir.resolve(
+        assets.path("files").path(objectKey.replaceFirst("\\..*", "")).at("/source/path").asText());
+  }
+
+  private static Path fullConfig() {
+    var target = Programs.root().resolve("test/target");
+    var trust = Stack.shared().cli("nats-config", "--trust-only").ok().out();
+    var config =
+        Api.body(
+            "nats_stack",
+                Map.of(
+                    "domain",
+                    "nats.latchkey.test",
+                    "certificate_arn",
+                    CERTIFICATE,
+                    "nats_server",
+                    Programs.natsServer().toString(),
+                    "trust_file",
+                    Unchecked.get(() -> Files.writeString(target.resolve("nats-trust.conf"), trust))
+                        .toString()),
+            "oidc",
+                Map.of(
+                    "issuer",
+                    "https://login.latchkey.test/realm",
+                    "audience",
+                    List.of("app", "console"),
+                    "console_client_id",
+                    "console"),
+            "cors_origins", List.of("https://www.latchkey.test"),
+            "domain", Map.of("name", "api.latchkey.test", "certificate_arn", CERTIFICATE),
+            "vpc",
+                Map.of(
+                    "subnet_ids",
+                    List.of("subnet-0123456789abcdef0"),
+                    "security_group_ids",
+                    List.of("sg-0123456789abcdef0")),
+            "alarm_email", "ops@latchkey.test",
+            "settings", Map.of("APP_TTL_SECONDS", 7200));
+    return Unchecked.get(() -> Files.writeString(target.resolve("full.json"), config.toString()));
+  }
+
+  private static Synth run(String name, Object... options) {
+    var dir = Programs.root().resolve("test/target/cdk-" + name);
+    StateDir.delete(dir);
+    var command =
+        Stream.concat(
+                Stream.of("npx", "--no", "cdk", "synth", "--quiet", "--output", dir),
+                Stream.of(options))
+            .toArray();
+    var ran = Ran.program(Programs.root(), Map.of("LATCHKEY_BUILT", "1"), command).ok();
+    return new Synth(dir, ran.out() + ran.err());
+  }
+}

@@ -1,0 +1,4 @@
+// One process, so that the tests share a browser and take their turns.
+import "./member.js";
+import "./admin.js";
+import "./oidc.js";
