@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import software.amazon.awscdk.Duration;
+import software.amazon.awscdk.RemovalPolicy;
 import software.amazon.awscdk.Stack;
 import software.amazon.awscdk.SymlinkFollowMode;
 import software.amazon.awscdk.services.cloudfront.AddBehaviorOptions;
@@ -24,9 +25,11 @@ import software.amazon.awscdk.services.cloudfront.ResponseHeadersPolicy;
 import software.amazon.awscdk.services.cloudfront.ResponseHeadersReferrerPolicy;
 import software.amazon.awscdk.services.cloudfront.ResponseHeadersStrictTransportSecurity;
 import software.amazon.awscdk.services.cloudfront.ResponseSecurityHeadersBehavior;
+import software.amazon.awscdk.services.cloudfront.S3OriginAccessControl;
 import software.amazon.awscdk.services.cloudfront.ViewerProtocolPolicy;
 import software.amazon.awscdk.services.cloudfront.origins.HttpOrigin;
 import software.amazon.awscdk.services.cloudfront.origins.S3BucketOrigin;
+import software.amazon.awscdk.services.cloudfront.origins.S3BucketOriginWithOACProps;
 import software.amazon.awscdk.services.iam.Role;
 import software.amazon.awscdk.services.iam.ServicePrincipal;
 import software.amazon.awscdk.services.s3.BlockPublicAccess;
@@ -51,7 +54,9 @@ final class Console extends Construct {
         Bucket.Builder.create(this, "Pages")
             .blockPublicAccess(BlockPublicAccess.BLOCK_ALL)
             .enforceSsl(true)
-            .removalPolicy(Storage.KEEP)
+
+            // Also on a rollback, which could not delete it with the pages in it.
+            .removalPolicy(RemovalPolicy.RETAIN)
             .build();
     Nag.accept(bucket, "S1", "It holds only the console's public pages.");
     distribution =
@@ -59,7 +64,15 @@ final class Console extends Construct {
             .defaultRootObject("index.html")
             .defaultBehavior(
                 BehaviorOptions.builder()
-                    .origin(S3BucketOrigin.withOriginAccessControl(bucket))
+                    .origin(
+                        S3BucketOrigin.withOriginAccessControl(
+                            bucket,
+                            S3BucketOriginWithOACProps.builder()
+                                .originAccessControl(
+                                    S3OriginAccessControl.Builder.create(this, "Access")
+                                        .originAccessControlName(globalName())
+                                        .build())
+                                .build()))
                     .viewerProtocolPolicy(ViewerProtocolPolicy.REDIRECT_TO_HTTPS)
                     .responseHeadersPolicy(headers(loginOrigins))
                     .build())
@@ -146,6 +159,11 @@ final class Console extends Construct {
         "/admin/*");
   }
 
+  /** CloudFront's names are shared by all of an account's regions. */
+  private String globalName() {
+    return Stack.of(this).getStackName() + "-" + Stack.of(this).getRegion();
+  }
+
   private ResponseHeadersPolicy headers(List<String> loginOrigins) {
     // The file ends with connect-src.
     var policy =
@@ -155,6 +173,7 @@ final class Console extends Construct {
             + " "
             + String.join(" ", loginOrigins);
     return ResponseHeadersPolicy.Builder.create(this, "Headers")
+        .responseHeadersPolicyName(globalName())
         .securityHeadersBehavior(
             ResponseSecurityHeadersBehavior.builder()
                 .contentSecurityPolicy(

@@ -11,7 +11,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 import software.amazon.awscdk.Annotations;
 import software.amazon.awscdk.Duration;
+import software.amazon.awscdk.services.events.IRuleTarget;
 import software.amazon.awscdk.services.events.Rule;
+import software.amazon.awscdk.services.events.RuleTargetInput;
 import software.amazon.awscdk.services.events.Schedule;
 import software.amazon.awscdk.services.iam.PolicyDocument;
 import software.amazon.awscdk.services.iam.PolicyStatement;
@@ -96,7 +98,11 @@ final class Functions extends Construct {
               "@aws-cdk/aws-lambda:snapStartRequirePublish",
               "The alias names a published version.");
       aliases.put(entry, alias);
-      entry.schedule().ifPresent(period -> schedule(group, alias, period.toMinutes()));
+      entry
+          .schedule()
+          .ifPresentOrElse(
+              period -> schedule(group, alias, period.toMinutes()),
+              () -> keepSnapshot(group, alias));
     }
   }
 
@@ -162,14 +168,34 @@ final class Functions extends Construct {
             .maxEventAge(Duration.minutes(minutes))
             .onFailure(new SqsDestination(deadLetters))
             .build());
+    rule(
+        scope,
+        Duration.minutes(minutes),
+        target(alias).deadLetterQueue(deadLetters).retryAttempts(2).build());
+  }
+
+  /**
+   * Lambda deletes a snapshot that has had no call for 14 days, and fails the next call, which
+   * could be an urgent revocation. The function answers this event with a 404.
+   */
+  private static void keepSnapshot(Construct scope, Alias alias) {
+    rule(
+        scope,
+        Duration.days(1),
+        target(alias)
+            .event(RuleTargetInput.fromObject(Map.of("routeKey", "keep the snapshot")))
+            .build());
+  }
+
+  private static void rule(Construct scope, Duration period, IRuleTarget target) {
     Rule.Builder.create(scope, "Schedule")
-        .schedule(Schedule.rate(Duration.minutes(minutes)))
-        .targets(
-            List.of(
-                software.amazon.awscdk.services.events.targets.LambdaFunction.Builder.create(alias)
-                    .deadLetterQueue(deadLetters)
-                    .retryAttempts(2)
-                    .build()))
+        .schedule(Schedule.rate(period))
+        .targets(List.of(target))
         .build();
+  }
+
+  private static software.amazon.awscdk.services.events.targets.LambdaFunction.Builder target(
+      Alias alias) {
+    return software.amazon.awscdk.services.events.targets.LambdaFunction.Builder.create(alias);
   }
 }

@@ -29,6 +29,10 @@ import software.constructs.Construct;
 final class Gateway extends Construct {
   private static final String STAGE = "$default";
 
+  // A route's throttle may not exceed the account's, which is this low in some regions.
+  private static final int LEAST_ACCOUNT_RATE = 2500;
+  private static final int LEAST_ACCOUNT_BURST = 1250;
+
   /** No path, query or header: any of them can hold a secret. */
   private static final Map<String, String> ACCESS_LOG =
       new TreeMap<>(
@@ -118,7 +122,11 @@ final class Gateway extends Construct {
       var target = integration(function, functions.alias(function).getFunctionArn());
       // Servers fetch an account for each member's first connection, which comes in waves after a
       // restart.
-      int rate = config.publicRate() * (function == LambdaFunction.RESOLVER ? 10 : 1);
+      int rate =
+          function == LambdaFunction.RESOLVER
+              ? Math.max(
+                  config.publicRate(), Math.min(10 * config.publicRate(), LEAST_ACCOUNT_RATE))
+              : config.publicRate();
       var callers = new LinkedHashMap<String, Caller>();
       function.routes().forEach(route -> callers.put(route.key(), route.caller()));
       if (function == LambdaFunction.RESOLVER) {
@@ -134,7 +142,7 @@ final class Gateway extends Construct {
                       "ThrottlingRateLimit",
                       rate,
                       "ThrottlingBurstLimit",
-                      Math.min(2 * rate, 5000)));
+                      Math.min(2 * rate, LEAST_ACCOUNT_BURST)));
             }
           });
     }

@@ -71,6 +71,9 @@ class CdkTest {
                     .asText()
                     .equals("AWS::Lambda::Alias"));
     assertThat(template.all("Events::Rule"))
+        .as("a function without calls loses its snapshot")
+        .hasSameSizeAs(functions)
+        .filteredOn(rule -> !rule.at("/Targets/0").has("Input"))
         .hasSize(3)
         .allMatch(rule -> rule.at("/Targets/0").has("DeadLetterConfig"));
   }
