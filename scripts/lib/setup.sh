@@ -37,7 +37,7 @@ build() {
   [[ -z ${LATCHKEY_BUILT:-} ]] || return 0
   local stamp=$root/$1/target/.built
   if [[ ! -f $stamp || $(cat "$stamp") != "$root" ||
-    -n $(find "$root"/pom.xml "$root"/*/pom.xml "$root"/*/src/main -newer "$stamp" -print -quit) ]]; then
+    -n $(find "$root"/pom.xml "$root"/*/pom.xml "$root"/*/src/main "$root/$1"/src -newer "$stamp" -print -quit) ]]; then
     need_maven
     echo "Building $1..." >&2
     (cd "$root" && mvn --batch-mode --quiet -Djansi.mode=strip --projects "$1" --also-make -DskipTests package) >&2 ||

@@ -7,7 +7,6 @@ import picocli.CommandLine.Option;
 
 /** How a command that pushes every account runs. */
 final class PushAll {
-  private static final int PAGE = 400;
 
   @Option(
       names = "--parallel",
@@ -16,7 +15,7 @@ final class PushAll {
   int parallel = 16;
 
   static ResyncRun runs(Backend backend) {
-    return new ResyncRun(backend.resync(), backend.table, backend.resolver, PAGE);
+    return new ResyncRun(backend.resync(), backend.table, backend.resolver, ResyncRun.PAGE);
   }
 
   /**

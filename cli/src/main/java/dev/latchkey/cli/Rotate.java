@@ -1,11 +1,13 @@
 package dev.latchkey.cli;
 
+import dev.latchkey.common.account.Layout;
 import dev.latchkey.common.rotation.Rotations;
 import dev.latchkey.protocol.Json;
 import java.time.Duration;
 import java.time.Instant;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(name = "rotate", description = "Replace the installation's keys.")
 final class Rotate {
@@ -48,5 +50,16 @@ final class Rotate {
           "Replace the backend's three NATS credentials, and revoke the old ones and those of system-creds.")
   public int backend() {
     return cli.report(rotations(cli).backendCredentials());
+  }
+
+  @Command(
+      description =
+          "Replace a platform account's signing key, which ends all its credentials. After vault_services, restart the enclaves.")
+  public int platform(
+      @Parameters(
+              paramLabel = "ACCOUNT",
+              description = "system, service_registry or vault_services.")
+          Layout.OfPlatform account) {
+    return cli.report(rotations(cli).platformKey(account));
   }
 }

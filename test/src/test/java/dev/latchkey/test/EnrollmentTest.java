@@ -15,6 +15,8 @@ import dev.latchkey.test.harness.Reply;
 import dev.latchkey.test.harness.Stack;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class EnrollmentTest {
@@ -227,5 +229,34 @@ class EnrollmentTest {
 
   private String status() {
     return phone.api.get("/vault/enroll/status").ok().path("status").asText();
+  }
+
+  @Test
+  void fiveWrongPasswordsAlsoEndACredentialThatTheSessionGot() {
+    var stack = Stack.shared();
+    var owner = stack.phone();
+    var token =
+        owner.api.post("/vault/enroll/start", "password_hash", "right").ok().path("session_token");
+    Function<String, Reply> authenticate =
+        password ->
+            stack
+                .anyone()
+                .post(
+                    "/vault/enroll/authenticate",
+                    "session_token",
+                    token,
+                    "device_id",
+                    owner.deviceId,
+                    "device_type",
+                    "ios",
+                    "password_hash",
+                    password);
+    owner.authenticated = authenticate.apply("right").ok();
+    var credential = owner.bootstrap();
+
+    IntStream.range(0, 5).forEach(i -> authenticate.apply("wrong").refused(401, "wrong_password"));
+    stack.sweep();
+
+    assertThat(stack.connects(credential)).isFalse();
   }
 }

@@ -10,6 +10,7 @@ import dev.latchkey.test.harness.Phone;
 import dev.latchkey.test.harness.Stack;
 import dev.latchkey.test.harness.Unchecked;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -166,5 +167,24 @@ class ExpiryTest {
       }
       Await.until("the server to refuse it", () -> !brief.connects(token));
     }
+  }
+
+  @Test
+  void theKeyOfATokenLongExpiredStillRevokesItsHeirs() {
+    var heir = phone.enroll().refresh(phone.bootstrap);
+    var other = phone.token("app");
+    stack.clock().advance(HOUR.multipliedBy(2));
+
+    stack
+        .admin()
+        .post(
+            "/admin/nats/revoke-token",
+            "user_guid",
+            phone.id,
+            "user_public_key",
+            phone.bootstrap.seed().publicKey())
+        .enforced();
+
+    assertThat(List.of(heir, other)).map(stack::connects).containsExactly(false, true);
   }
 }

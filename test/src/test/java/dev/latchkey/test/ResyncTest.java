@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.latchkey.common.resolver.ResyncRun;
 import dev.latchkey.common.runtime.Parallel;
+import dev.latchkey.functions.route.LambdaFunction;
 import dev.latchkey.test.harness.Stack;
 import java.util.Collections;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ResyncTest {
@@ -45,6 +47,33 @@ class ResyncTest {
       stack.cli("resync").exits(4);
       assertThat(stack.cli("revoke", phones.get(0).id, "--all").exits(3).err())
           .contains("not every NATS server has confirmed");
+    }
+  }
+
+  @Test
+  void aRevocationIsNeverUndone_byAResyncThatStallsUntilItHasSettled() {
+    try (var stack = Stack.start(Map.of())) {
+      var phones = Stream.generate(() -> stack.phone().enroll()).limit(4).toList();
+      var firstPush = phones.stream().map(phone -> phone.ledger().publicKey().value()).toList();
+      var stalling = stack.local.functions().backend(LambdaFunction.CLEANUP);
+      Runnable meanwhile =
+          () -> {
+            phones.forEach(
+                phone -> stack.admin().call("DELETE", "/admin/members/" + phone.id).enforced());
+            stack.settle();
+          };
+
+      try (var unused =
+          stack.tap.once(
+              LambdaFunction.CLEANUP,
+              "nats:gather",
+              call -> firstPush.stream().anyMatch(call.resource()::contains),
+              meanwhile)) {
+        new ResyncRun(stalling.resync(), stalling.table, stalling.resolver, ResyncRun.PAGE)
+            .run("stalls", false, 1, progress -> {});
+      }
+
+      assertThat(phones).noneMatch(phone -> stack.connects(phone.bootstrap));
     }
   }
 }

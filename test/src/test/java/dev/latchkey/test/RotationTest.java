@@ -1,21 +1,28 @@
 package dev.latchkey.test;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.latchkey.common.account.Account;
+import dev.latchkey.common.account.Application;
 import dev.latchkey.common.account.Layout;
 import dev.latchkey.common.account.PermissionTable;
 import dev.latchkey.common.account.Terms;
+import dev.latchkey.common.account.TokenKind;
 import dev.latchkey.common.keys.BackendCreds;
 import dev.latchkey.common.keys.OperatorKeys;
 import dev.latchkey.common.keys.SecretName;
 import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.platform.PlatformAccount;
+import dev.latchkey.common.platform.PlatformHolder;
+import dev.latchkey.common.store.Change;
 import dev.latchkey.local.enclave.ExampleEnclave;
 import dev.latchkey.local.enclave.LocalEnclave;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.broadcast.Broadcast;
 import dev.latchkey.protocol.control.ControlPublicKey;
+import dev.latchkey.protocol.id.EnclaveId;
 import dev.latchkey.protocol.jwt.AccountClaims;
 import dev.latchkey.protocol.jwt.Creds;
 import dev.latchkey.protocol.jwt.KeyRole;
@@ -180,6 +187,98 @@ class RotationTest {
     for (int node : nodes) {
       stack.local.stopNode(node);
       stack.local.startNode(node, false);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(Deployment.ResolverType.class)
+  void replacingAPlatformKeyEndsCredentialsThatAreOnNoRecord(Deployment.ResolverType resolver) {
+    try (var stack =
+        Stack.start(options -> options.withNats(1, 3, resolver).withEnvironment(SHORT_CACHES))) {
+      var operator = stack.local.operator();
+      var phone = stack.phone().enroll();
+      for (var role : Layout.OfPlatform.values()) {
+        var ledger = operator.platform.get(PlatformHolder.key(role)).orElseThrow().ledger();
+        var forged =
+            Issued.signedBy(
+                ledger.open(operator.keyrings.get()), ledger.publicKey(), PermissionTable.probe());
+        assertThat(stack.connects(forged)).isTrue();
+
+        stack.cli("rotate", "platform", Json.name(role)).ok();
+
+        assertThat(stack.connects(forged)).isFalse();
+      }
+      stack.cli("doctor").ok();
+      assertThat(stack.connects(phone.bootstrap)).isTrue();
+      phone.revoke(phone.bootstrap).enforced();
+    }
+  }
+
+  @Test
+  void withThePlatformsLedgerAtItsLargest_revokingAndRotatingStillWork() {
+    try (var stack = Stack.start(SHORT_CACHES)) {
+      var operator = stack.local.operator();
+      var now = stack.clock().instant();
+      var last =
+          Issued.of(
+              stack
+                  .enclave("last")
+                  .post("/enclave/credentials", "enclave_id", "last")
+                  .ok()
+                  .path("routing"));
+      operator.platform.change(
+          PlatformHolder.VAULT_SERVICES,
+          account -> {
+            for (int i = 0;
+                account.ledger().tokens().size()
+                    < PlatformAccount.capacity(TokenKind.BACKEND).recorded() - 1;
+                i++) {
+              var id = new EnclaveId("%064d".formatted(i % 199));
+              var application =
+                  Application.of(TokenKind.RESPONDING, operator.settings, null, id.value());
+              account =
+                  account
+                      .with(
+                          account
+                              .ledger()
+                              .issue(application, PlatformAccount.capacity(TokenKind.BACKEND), now)
+                              .revoke(token -> token.key().equals(application.key()), now))
+                      .with(
+                          id,
+                          new PlatformAccount.Enclave(
+                              "a".repeat(255),
+                              now,
+                              now.plusSeconds(9999),
+                              i % 199 == 0 ? null : now));
+            }
+            return Change.to(account);
+          });
+
+      stack
+          .enclave("last")
+          .post("/enclave/credentials", "enclave_id", "last")
+          .refused(409, "too_many_revocations");
+      stack.admin().call("DELETE", "/admin/enclaves/last", "reason", "語".repeat(200)).enforced();
+      assertThat(stack.connects(last)).isFalse();
+      stack.cli("rotate", "backend").ok();
+      assertThat(stack.dump())
+          .as("room for the audit records that can ride in it")
+          .allMatch(
+              item ->
+                  item.get("body") == null
+                      || item.get("body").s().getBytes(UTF_8).length < 365_000);
+
+      stack.cli("rotate", "platform", "vault_services").ok();
+      stack.clock().advance(Duration.ofSeconds(3));
+      assertThat(
+              stack.connects(
+                  Issued.of(
+                      stack
+                          .enclave("next")
+                          .post("/enclave/credentials", "enclave_id", "next")
+                          .ok()
+                          .path("routing"))))
+          .isTrue();
     }
   }
 }

@@ -286,4 +286,22 @@ class ServicesTest {
   private Reply attest() {
     return stack.admin().post(path + "/attest", "method", "dns_txt");
   }
+
+  @Test
+  void aCredentialIssuedWhileNatsIsDownIsHandedOver_andTheOldOneEndsLater() {
+    var old = PlatformExamples.activeService(stack, id);
+    stack.settle();
+    stack.local.stopNode(0);
+    var fresh =
+        Issued.of(
+            stack
+                .admin()
+                .post(path + "/credentials", "revoke_previous", true)
+                .is(202)
+                .path("credential"));
+    stack.local.startNode(0, false);
+    stack.sweep();
+
+    assertThat(List.of(old, fresh)).map(stack::connects).containsExactly(false, true);
+  }
 }

@@ -31,8 +31,8 @@ public record Account(PublicNkey publicKey, SealedKey signingKey, List<Token> to
   private static final int MAX_HOLDER_BYTES = 48_000;
 
   /**
-   * How many tokens an account may have. Only issuing is refused at the bounds; revoking adds
-   * nothing to the ledger, so it always fits.
+   * How many tokens an account may have. Only issuing is refused at the bounds, which leave room to
+   * revoke every one.
    */
   public record Capacity(int live, int recorded) {
     public static final Capacity ORDINARY = new Capacity(32, 256);

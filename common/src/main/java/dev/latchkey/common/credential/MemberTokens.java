@@ -37,6 +37,7 @@ public final class MemberTokens {
         AuditRecord.of(AuditEvent.CREDENTIAL_ISSUED, now, member.id())
             .with("token_id", token.id())
             .with("client_type", token.kind())
+            .with("user_public_key", token.key())
             .with("device_id", token.holder())
             .with("refreshed_from", token.parent())
             .with("expires_at", token.expiresAt()));

@@ -4,15 +4,21 @@ import static java.util.Objects.requireNonNull;
 
 import dev.latchkey.common.account.Revocation;
 import dev.latchkey.common.account.Token;
+import dev.latchkey.common.audit.AuditEvent;
+import dev.latchkey.common.audit.AuditLog;
+import dev.latchkey.common.audit.AuditRecord;
 import dev.latchkey.common.member.Member;
 import dev.latchkey.common.member.MemberHolder;
 import dev.latchkey.common.member.Session;
 import dev.latchkey.common.nats.Confirmation;
 import dev.latchkey.common.refusal.Refusal;
 import dev.latchkey.common.resolver.Accounts;
+import dev.latchkey.common.runtime.Lazy;
 import dev.latchkey.common.store.Change;
+import dev.latchkey.common.table.Page;
 import dev.latchkey.protocol.id.MemberId;
 import dev.latchkey.protocol.jwt.PublicNkey;
+import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
@@ -27,10 +33,14 @@ public final class RevokeToken {
    */
   public record Revoked(int count, Confirmation confirmation) {}
 
-  private final Accounts<Member> members;
+  private static final int MAX_RECORDS_SEARCHED = 2000;
 
-  public RevokeToken(Accounts<Member> members) {
+  private final Accounts<Member> members;
+  private final AuditLog audit;
+
+  public RevokeToken(Accounts<Member> members, AuditLog audit) {
     this.members = members;
+    this.audit = audit;
   }
 
   public Revoked byId(MemberId id, String tokenId, Revocation why) {
@@ -54,8 +64,12 @@ public final class RevokeToken {
         });
   }
 
-  /** A key that is not in the ledger is taken for one that the vault signed. */
+  /**
+   * The key may be a token's in the ledger, that of an expired token with heirs, or one that the
+   * vault signed for.
+   */
   public Revoked byKey(MemberId id, PublicNkey key, Revocation why) {
+    var expired = new Lazy<>(() -> tokensOnceIssued(id, key));
     return revoke(
         id,
         why,
@@ -66,16 +80,23 @@ public final class RevokeToken {
                 "token_not_found",
                 "the member has no account, and so no token with that user_public_key");
           }
+          var ledger = account.ledger();
           Predicate<Token> hasKey = token -> token.key().equals(key);
-          if (account.ledger().tokens().stream().anyMatch(hasKey)) {
-            return member.revokingTo(
-                member.with(account.with(account.ledger().revoke(hasKey, why.time()))), why);
-          }
-          return account.scoped().isRevoked(key)
-              ? Change.to(member)
-              : Change.to(
-                  member.with(account.with(account.scoped().revoke(key))),
-                  why.record(id).with("user_public_key", key));
+          boolean known = ledger.tokens().stream().anyMatch(hasKey);
+          var chosen =
+              known
+                  ? hasKey
+                  : expired.get().stream().map(ledger::lineageOf).reduce(hasKey, Predicate::or);
+          var scoped =
+              known && account.scoped().keys().isEmpty()
+                  ? account.scoped()
+                  : account.scoped().revoke(key);
+          var change =
+              member.revokingTo(
+                  member.with(account.with(ledger.revoke(chosen, why.time())).with(scoped)), why);
+          return scoped.equals(account.scoped())
+              ? change
+              : change.and(why.record(id).with("user_public_key", key));
         });
   }
 
@@ -108,6 +129,20 @@ public final class RevokeToken {
             && after.account() != null
             && !before.account().scoped().equals(after.account().scoped());
     return new Revoked(
-        before.endedIn(after, why.time()).size() + (vaultSigned ? 1 : 0), outcome.confirmation());
+        Math.max(before.endedIn(after, why.time()).size(), vaultSigned ? 1 : 0),
+        outcome.confirmation());
+  }
+
+  private List<String> tokensOnceIssued(MemberId id, PublicNkey key) {
+    return audit
+        .list(
+            new AuditLog.Filter(id, AuditEvent.CREDENTIAL_ISSUED, null, null),
+            new Page.Request(null, MAX_RECORDS_SEARCHED))
+        .items()
+        .stream()
+        .map(AuditRecord::details)
+        .filter(details -> details.path("user_public_key").asText().equals(key.value()))
+        .map(details -> details.path("token_id").asText())
+        .toList();
   }
 }

@@ -41,7 +41,7 @@ public final class Enclaves {
   /** So that one enclave in a restart loop cannot fill the ledger that all share. */
   private static final long MAX_RECORDED_SETS = 40;
 
-  private static final int MAX_ENCLAVES = 300;
+  private static final int MAX_ENCLAVES = 200;
 
   /** An enclave with its live tokens. */
   public record Known(EnclaveId id, Enclave enclave, List<Token> tokens) {}

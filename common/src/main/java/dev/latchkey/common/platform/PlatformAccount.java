@@ -2,10 +2,13 @@ package dev.latchkey.common.platform;
 
 import dev.latchkey.common.account.Account;
 import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.TokenKind;
+import dev.latchkey.common.keys.SealedKey;
 import dev.latchkey.common.runtime.Misconfigured;
 import dev.latchkey.protocol.id.EnclaveId;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -15,8 +18,14 @@ import org.jspecify.annotations.Nullable;
  */
 public record PlatformAccount(
     Layout.OfPlatform role, Account ledger, Map<EnclaveId, Enclave> enclaves) {
-  /** At most about 250 kB of the item's 400. */
-  public static final Account.Capacity CAPACITY = new Account.Capacity(750, 750);
+  /**
+   * The backend's own credentials have room beyond the others', so that they can always be
+   * replaced. With every token revoked, the item stays under DynamoDB's 400 kB.
+   */
+  public static Account.Capacity capacity(TokenKind kind) {
+    int tokens = kind == TokenKind.BACKEND ? 640 : 600;
+    return new Account.Capacity(tokens, tokens);
+  }
 
   /**
    * An enclave id on record.
@@ -32,6 +41,16 @@ public record PlatformAccount(
       throw new Misconfigured("the table has no platform accounts; run `latchkey init`");
     }
     return account;
+  }
+
+  /**
+   * With another signing key, no earlier token can connect, and none needs a record. Revoked
+   * enclaves stay barred.
+   */
+  PlatformAccount rekeyed(SealedKey key) {
+    var barred = new HashMap<>(enclaves);
+    barred.values().removeIf(enclave -> enclave.revokedAt() == null);
+    return new PlatformAccount(role, new Account(ledger.publicKey(), key, List.of()), barred);
   }
 
   public PlatformAccount with(Account next) {

@@ -16,6 +16,7 @@ import dev.latchkey.common.nats.Confirmation;
 import dev.latchkey.common.resolver.Accounts;
 import dev.latchkey.common.runtime.Settings;
 import dev.latchkey.common.store.Change;
+import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.jwt.Permissions;
 import java.time.Clock;
 import java.time.Instant;
@@ -81,6 +82,21 @@ public final class PlatformUsers {
         .confirmation();
   }
 
+  /**
+   * Replaces a platform account's signing key, which ends every credential of the account, also one
+   * that is on no record.
+   */
+  public void rekey(Layout.OfPlatform role, Revocation why) {
+    var keyring = keyrings.get();
+    var record = why.action(AuditEvent.KEY_ROTATED, Json.name(role));
+    accounts.enforce(
+        PlatformHolder.key(role),
+        current -> {
+          var account = PlatformAccount.existing(current);
+          return Change.to(account.rekeyed(keyring.newKey(account.ledger().publicKey())), record);
+        });
+  }
+
   /** Asks nothing of NATS, which at first cannot start until this has run. */
   private Credential issue(
       Layout.OfPlatform role, TokenKind kind, Permissions permissions, String actor) {
@@ -114,7 +130,8 @@ public final class PlatformUsers {
       Keyring keyring,
       Instant now,
       AuditRecord record) {
-    var ledger = account.ledger().issue(application, PlatformAccount.CAPACITY, now);
+    var ledger =
+        account.ledger().issue(application, PlatformAccount.capacity(application.kind()), now);
     ledger.open(keyring);
     var token = ledger.tokenFor(application, now).orElseThrow();
     return ledger.equals(account.ledger())

@@ -117,11 +117,11 @@ public final class RegisterService {
           }
           return issue.record(service, revokeOthers, AuditEvent.SERVICE_CREDENTIAL_ISSUED);
         };
-    var outcome = services.enforce(key, transition);
-    if (outcome.after().status() == Service.Status.ACTIVE
-        && outcome.confirmation().servers() == 0) {
-      throw Accounts.natsUnavailable();
+    if (Service.existing(services.get(key).orElse(null)).status() == Service.Status.ACTIVE) {
+      // Refuses, before anything is recorded, if NATS may not know the key that signs.
+      services.admit(key, current -> Change.to(Service.existing(current)));
     }
+    var outcome = services.enforce(key, transition);
     return issue.sign(outcome.after(), outcome.confirmation());
   }
 

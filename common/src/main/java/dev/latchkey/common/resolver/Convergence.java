@@ -17,7 +17,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -98,17 +97,27 @@ public final class Convergence<T> {
    * @return the items that some server did not confirm; they are left due, for the sweeper
    */
   List<Key> resync(List<Key> keys, Resolver resolver, int threads, boolean resign) {
+    var staleAt = clock.instant().plus(settleAfter.dividedBy(3));
     var loaded = store.loadAll(keys);
     var pushed = resign ? Parallel.map(loaded, threads, accounts::resign) : loaded;
+    // Settling counts on nobody pushing a JWT long after reading it, and a laptop can fall asleep.
     var confirmations =
-        Parallel.map(pushed, threads, snapshot -> pusher.pushOnce(resolver, snapshot));
-    var newest =
-        store.loadAll(keys).stream().collect(Collectors.toMap(Snapshot::key, snapshot -> snapshot));
+        Parallel.map(
+            pushed,
+            threads,
+            snapshot ->
+                clock.instant().isBefore(staleAt)
+                    ? pusher.pushOnce(resolver, snapshot)
+                    : pusher.push(resolver, store.load(snapshot.key())).confirmation());
+    var newest = store.reloadAll(pushed);
     var unconfirmed = new ArrayList<Key>();
     for (int i = 0; i < pushed.size(); i++) {
       var key = pushed.get(i).key();
-      var now = newest.get(key);
-      if (now == null || pusher.publications(now).isEmpty()) {
+      var now = newest.get(i);
+      var kept = pusher.publications(now).stream().map(Publication::account).toList();
+      Lists.without(pusher.publications(pushed.get(i)), old -> kept.contains(old.account()))
+          .forEach(gone -> removals.repeat(Key.of(Removals.KIND, gone.account()), resolver));
+      if (kept.isEmpty()) {
         continue;
       }
       var confirmation =

@@ -19,6 +19,9 @@ import java.util.stream.Collectors;
  */
 public final class ResyncRun {
 
+  /** The usual number of accounts between two notes of the place. */
+  public static final int PAGE = 400;
+
   /** How far a run has got. */
   public record Progress(long done, long failed, boolean resumed) {}
 

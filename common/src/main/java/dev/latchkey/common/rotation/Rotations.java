@@ -10,6 +10,8 @@ import dev.latchkey.common.keys.EnrollmentKeys;
 import dev.latchkey.common.keys.SecretName;
 import dev.latchkey.common.nats.Bus;
 import dev.latchkey.common.nats.Confirmation;
+import dev.latchkey.common.platform.PlatformHolder;
+import dev.latchkey.common.platform.PlatformUsers;
 import dev.latchkey.common.refusal.Refusal;
 import dev.latchkey.common.runtime.Setting;
 import dev.latchkey.protocol.Json;
@@ -18,7 +20,7 @@ import java.util.HashSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One person's rotations: the two that take a single step, and what the longer ones share. */
+/** One person's rotations: those that take a single step, and what the longer ones share. */
 public final class Rotations {
   private final Backend backend;
   private final String actor;
@@ -75,6 +77,24 @@ public final class Rotations {
                     why))
         .reduce(Confirmation::weakest)
         .orElseThrow();
+  }
+
+  /** Replaces a platform account's signing key, and the backend's credential in that account. */
+  public Confirmation platformKey(Layout.OfPlatform role) {
+    var users = backend.platformUsers();
+    var user =
+        Stream.of(Bus.User.values())
+            .filter(each -> PlatformUsers.accountOf(each) == role)
+            .findFirst()
+            .orElseThrow();
+    // The push comes first: in the system account, only the old credential can make it.
+    users.rekey(role, new Revocation(actor, null, backend.clock.instant()));
+    store(user.secret(), "switch", users.issueBackend(user, actor));
+    backend.bus.close();
+    return backend
+        .convergence(backend.platform)
+        .check(PlatformHolder.key(role), backend.resolver)
+        .confirmation();
   }
 
   /**

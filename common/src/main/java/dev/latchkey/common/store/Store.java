@@ -14,6 +14,7 @@ import dev.latchkey.common.table.Row;
 import dev.latchkey.common.table.Table;
 import dev.latchkey.protocol.Json;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -55,6 +56,14 @@ public final class Store<T> {
   /** The documents that exist, in the order of their keys. */
   public List<Snapshot<T>> loadAll(List<Key> keys) {
     return table.getAll(keys).stream().map(this::snapshot).toList();
+  }
+
+  /** Each document as it is now. Only those that have changed are read whole. */
+  public List<Snapshot<T>> reloadAll(List<Snapshot<T>> snapshots) {
+    var versions = table.versions(snapshots.stream().map(Snapshot::key).toList());
+    return snapshots.stream()
+        .map(old -> Objects.equals(old.version(), versions.get(old.key())) ? old : load(old.key()))
+        .toList();
   }
 
   public T state(Row row) {

@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.services.dynamodb.model.AttributeValue;
 import software.amazon.awssdk.services.dynamodb.model.ConditionalCheckFailedException;
@@ -47,23 +48,26 @@ public final class Table {
 
   /** The rows that exist, in the order of their keys. */
   public List<Row> getAll(List<Key> keys) {
-    var found = new HashMap<Key, Row>();
-    for (var chunk : Lists.chunks(keys.stream().distinct().toList(), BATCH_READ)) {
-      var wanted =
-          KeysAndAttributes.builder()
-              .keys(chunk.stream().map(Attributes::of).toList())
-              .consistentRead(true);
-      untilProcessed(
-          Map.of(name, wanted.build()),
-          rest -> {
-            var response = aws.dynamoDb().batchGetItem(batch -> batch.requestItems(rest));
-            response.responses().getOrDefault(name, List.of()).stream()
-                .map(Attributes::row)
-                .forEach(row -> found.put(row.key(), row));
-            return response.unprocessedKeys();
-          });
-    }
-    return keys.stream().map(found::get).filter(Objects::nonNull).toList();
+    var found = read(keys, null);
+    return keys.stream().map(found::get).filter(Objects::nonNull).map(Attributes::row).toList();
+  }
+
+  /** The versions of the rows that exist. */
+  public Map<Key, String> versions(List<Key> keys) {
+    return read(
+            keys,
+            Map.of(
+                "#p",
+                TableSchema.PARTITION_KEY,
+                "#s",
+                TableSchema.SORT_KEY,
+                "#v",
+                Attributes.VERSION))
+        .entrySet()
+        .stream()
+        .collect(
+            Collectors.toMap(
+                Map.Entry::getKey, item -> Attributes.text(item.getValue(), Attributes.VERSION)));
   }
 
   /**
@@ -190,6 +194,34 @@ public final class Table {
         limit,
         response.lastEvaluatedKey().isEmpty() ? null : position.apply(response.lastEvaluatedKey()),
         position);
+  }
+
+  /**
+   * @param only the attributes to read, by placeholder; null for all
+   */
+  private Map<Key, Map<String, AttributeValue>> read(
+      List<Key> keys, @Nullable Map<String, String> only) {
+    var found = new HashMap<Key, Map<String, AttributeValue>>();
+    for (var chunk : Lists.chunks(keys.stream().distinct().toList(), BATCH_READ)) {
+      var wanted =
+          KeysAndAttributes.builder()
+              .keys(chunk.stream().map(Attributes::of).toList())
+              .consistentRead(true);
+      if (only != null) {
+        wanted.projectionExpression(String.join(",", only.keySet())).expressionAttributeNames(only);
+      }
+      untilProcessed(
+          Map.of(name, wanted.build()),
+          rest -> {
+            var response = aws.dynamoDb().batchGetItem(batch -> batch.requestItems(rest));
+            response
+                .responses()
+                .getOrDefault(name, List.of())
+                .forEach(item -> found.put(Attributes.key(item), item));
+            return response.unprocessedKeys();
+          });
+    }
+    return found;
   }
 
   private void write(List<WriteRequest> writes) {

@@ -31,17 +31,20 @@ public final class Functions implements AutoCloseable {
 
   /** Throws whatever the handler throws. */
   public JsonNode invoke(LambdaFunction function, JsonNode event) {
+    return Json.read(invoke(function, Json.bytes(event)));
+  }
+
+  public byte[] invoke(LambdaFunction function, byte[] event) {
     var output = new ByteArrayOutputStream();
     try {
       instances
           .computeIfAbsent(function, this::start)
           .handler()
-          .handleRequest(
-              new ByteArrayInputStream(Json.bytes(event)), output, Invocation.of(function));
+          .handleRequest(new ByteArrayInputStream(event), output, Invocation.of(function));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return Json.read(output.toByteArray());
+    return output.toByteArray();
   }
 
   /**

@@ -1,0 +1,31 @@
+package dev.latchkey.test.harness;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.latchkey.local.process.Programs;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** The pages in docs. */
+public final class Manual {
+  private static final Pattern SHELL = Pattern.compile("(?ms)^```sh\n(.*?)^```");
+
+  private Manual() {}
+
+  public static String page(String name) {
+    return Unchecked.get(() -> Files.readString(Programs.root().resolve("docs/" + name + ".md")));
+  }
+
+  /** From a heading to the next of its level. */
+  public static String section(String page, String heading) {
+    var text = page(page);
+    assertThat(text).contains("\n## " + heading + "\n");
+    return text.split("\n## " + heading + "\n", 2)[1].split("\n## ", 2)[0];
+  }
+
+  /** Each block of shell commands. */
+  public static List<String> blocks(String text) {
+    return SHELL.matcher(text).results().map(block -> block.group(1)).toList();
+  }
+}
