@@ -1,0 +1,122 @@
+package dev.latchkey.test.bench;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.latchkey.common.account.Account;
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.keys.OperatorKeys;
+import dev.latchkey.common.keys.SecretName;
+import dev.latchkey.common.runtime.Aws;
+import dev.latchkey.local.LocalStack;
+import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.jwt.Creds;
+import dev.latchkey.protocol.jwt.PublicNkey;
+import dev.latchkey.test.harness.Client;
+import io.nats.client.Subscription;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import software.amazon.awssdk.core.SdkRequest;
+import software.amazon.awssdk.services.dynamodb.model.AttributeValue;
+import software.amazon.awssdk.services.dynamodb.model.BatchWriteItemRequest;
+import software.amazon.awssdk.services.dynamodb.model.GetItemRequest;
+import software.amazon.awssdk.services.dynamodb.model.PutItemRequest;
+import software.amazon.awssdk.services.dynamodb.model.WriteRequest;
+import software.amazon.awssdk.services.kms.model.EncryptRequest;
+
+/** The baselines: the SDK and jnats with nothing around them. */
+final class Bare implements AutoCloseable {
+  private final Aws aws;
+  private final Client system;
+  private final OperatorKeys operator;
+  private final int servers;
+  private final ThreadLocal<Subscription> inbox;
+
+  Bare(Rig rig) {
+    aws = rig.stack.aws().clients(List.of());
+    system =
+        Client.connect(
+            rig.stack.nodes().get(0).url(),
+            Creds.parse(rig.stack.dir().read("system.creds").orElseThrow()));
+    operator = rig.stack.operator().secrets.get(SecretName.OPERATOR, OperatorKeys.class);
+    servers = rig.stack.nodes().size();
+    inbox = ThreadLocal.withInitial(() -> system.subscribe(system.connection().createInbox()));
+  }
+
+  /** The same AWS call on another member's items, ready to be made. */
+  Runnable copy(SdkRequest request, MemberId from, MemberId to) {
+    UnaryOperator<Map<String, AttributeValue>> moved =
+        item ->
+            item.entrySet().stream()
+                .collect(
+                    Collectors.toMap(
+                        Map.Entry::getKey,
+                        entry ->
+                            entry.getValue().s() == null
+                                ? entry.getValue()
+                                : AttributeValue.fromS(
+                                    entry.getValue().s().replace(from.value(), to.value()))));
+    if (request instanceof GetItemRequest get) {
+      var copy = get.toBuilder().key(moved.apply(get.key())).build();
+      return () -> aws.dynamoDb().getItem(copy);
+    } else if (request instanceof PutItemRequest put) {
+      var copy =
+          put.toBuilder()
+              .item(moved.apply(put.item()))
+              .conditionExpression("attribute_not_exists(#v) OR attribute_exists(#v)")
+              .expressionAttributeValues(null)
+              .build();
+      return () -> aws.dynamoDb().putItem(copy);
+    } else if (request instanceof BatchWriteItemRequest batch) {
+      var writes =
+          batch.requestItems().get(LocalStack.TABLE).stream()
+              .map(
+                  write ->
+                      WriteRequest.builder()
+                          .putRequest(put -> put.item(moved.apply(write.putRequest().item())))
+                          .build())
+              .toList();
+      return () ->
+          aws.dynamoDb()
+              .batchWriteItem(copy -> copy.requestItems(Map.of(LocalStack.TABLE, writes)));
+    } else if (request instanceof EncryptRequest encrypt) {
+      return () -> aws.kms().encrypt(encrypt);
+    }
+    // A secret, once in five minutes.
+    return () -> {};
+  }
+
+  /** A push of the account, signed and ready to be made. */
+  Runnable push(Account account, MemberId member) {
+    var jwt =
+        account
+            .terms(new Layout.OfMember(member, Map.of()))
+            .claims(operator.platform())
+            .encode(operator.signer(), Instant.now());
+    return () -> push(account.publicKey(), jwt);
+  }
+
+  void push(PublicNkey account, String jwt) {
+    system
+        .connection()
+        .publish(
+            "$SYS.REQ.ACCOUNT." + account + ".CLAIMS.UPDATE",
+            inbox.get().getSubject(),
+            jwt.getBytes(UTF_8));
+    for (int reply = 0; reply < servers; reply++) {
+      Client.next(inbox.get());
+    }
+  }
+
+  void ping() {
+    system.flush();
+  }
+
+  @Override
+  public void close() {
+    system.close();
+    aws.close();
+  }
+}

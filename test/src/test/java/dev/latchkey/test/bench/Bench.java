@@ -1,0 +1,47 @@
+package dev.latchkey.test.bench;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+
+/**
+ * {@code scripts/bench}. It judges nothing: each ratio's two sides take turns in one run, and are
+ * printed.
+ */
+public final class Bench {
+  private Bench() {}
+
+  public static void main(String[] args) {
+    var parts = new LinkedHashMap<String, Runnable>();
+    parts.put("calls", Calls::run);
+    parts.put("enrollment", Enrollment::run);
+    parts.put("revocation", Revocation::run);
+    parts.put("start-up", StartUp::run);
+    parts.put("scale", Scale::run);
+    var chosen = args.length == 0 ? List.copyOf(parts.keySet()) : List.of(args);
+    if (!parts.keySet().containsAll(chosen)) {
+      System.err.println("latchkey: the parts are " + String.join(", ", parts.keySet()));
+      System.exit(2);
+    }
+    System.out.printf(
+        "Java %s, %d cores, %s %s%n",
+        Runtime.version(),
+        Runtime.getRuntime().availableProcessors(),
+        System.getProperty("os.name"),
+        System.getProperty("os.arch"));
+    for (var name : chosen) {
+      System.out.printf("%n%s%n", name);
+      parts.get(name).run();
+    }
+    System.exit(0);
+  }
+
+  static void print(String what, String format, Object... values) {
+    System.out.printf(
+        Locale.ROOT, "  %-52s %s%n", what, String.format(Locale.ROOT, format, values));
+  }
+
+  static void compare(String what, Times ours, String baseline, Times theirs) {
+    print(what, "%s; %s %s; ratio %.2f", ours, baseline, theirs, ours.median() / theirs.median());
+  }
+}

@@ -1,0 +1,111 @@
+package dev.latchkey.test.bench;
+
+import dev.latchkey.common.nats.Bus;
+import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.functions.route.LambdaFunction;
+import dev.latchkey.local.Instruments;
+import dev.latchkey.test.harness.TestClock;
+import io.nats.client.Message;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Predicate;
+import software.amazon.awssdk.core.SdkRequest;
+import software.amazon.awssdk.core.SdkResponse;
+import software.amazon.awssdk.core.interceptor.Context;
+import software.amazon.awssdk.core.interceptor.ExecutionAttribute;
+import software.amazon.awssdk.core.interceptor.ExecutionAttributes;
+import software.amazon.awssdk.core.interceptor.ExecutionInterceptor;
+
+/**
+ * Adds up the time that handlers spend inside calls to AWS and NATS and, when asked, notes the
+ * calls.
+ */
+final class Meter implements Instruments {
+  private static final ExecutionAttribute<Long> BEGAN = new ExecutionAttribute<>("bench.began");
+
+  /** An AWS call; or with no request, a ping to NATS or a push. */
+  record Made(SdkRequest request, SdkResponse response, boolean push) {}
+
+  final LongAdder nanosInCalls = new LongAdder();
+  private final TestClock clock = new TestClock();
+  private volatile List<Made> noted;
+
+  List<Made> record(Runnable action) {
+    var calls = Collections.synchronizedList(new ArrayList<Made>());
+    noted = calls;
+    action.run();
+    noted = null;
+    return calls;
+  }
+
+  @Override
+  public TestClock clock() {
+    return clock;
+  }
+
+  @Override
+  public List<ExecutionInterceptor> interceptors(LambdaFunction function) {
+    return List.of(
+        new ExecutionInterceptor() {
+          @Override
+          public void beforeExecution(
+              Context.BeforeExecution context, ExecutionAttributes attributes) {
+            attributes.putAttribute(BEGAN, System.nanoTime());
+          }
+
+          @Override
+          public void afterExecution(
+              Context.AfterExecution context, ExecutionAttributes attributes) {
+            note(
+                attributes.getAttribute(BEGAN),
+                new Made(context.request(), context.response(), false));
+          }
+        });
+  }
+
+  @Override
+  public Bus around(LambdaFunction function, Bus bus) {
+    return new Bus() {
+      @Override
+      public void check(Deployment deployment, User user) {
+        long began = System.nanoTime();
+        bus.check(deployment, user);
+        note(began, new Made(null, null, false));
+      }
+
+      @Override
+      public void publish(Deployment deployment, User user, Message message) {
+        bus.publish(deployment, user, message);
+      }
+
+      @Override
+      public List<String> gather(
+          Deployment deployment,
+          User user,
+          Message request,
+          Duration wait,
+          Predicate<List<String>> enough) {
+        long began = System.nanoTime();
+        var replies = bus.gather(deployment, user, request, wait, enough);
+        note(began, new Made(null, null, true));
+        return replies;
+      }
+
+      @Override
+      public void close() {
+        bus.close();
+      }
+    };
+  }
+
+  private void note(long began, Made call) {
+    nanosInCalls.add(System.nanoTime() - began);
+    var calls = noted;
+    if (calls != null) {
+      calls.add(call);
+    }
+  }
+}

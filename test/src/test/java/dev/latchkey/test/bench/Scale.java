@@ -1,0 +1,97 @@
+package dev.latchkey.test.bench;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.latchkey.common.member.MemberHolder;
+import dev.latchkey.common.resolver.ResyncRun;
+import dev.latchkey.common.runtime.Parallel;
+import dev.latchkey.protocol.id.MemberId;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+
+/** Two stacks side by side, with 1,000 and with 10,000 members, and then a resync of the larger. */
+final class Scale {
+  private static final int ROUNDS = 200;
+  private static final int PARALLEL = 16;
+
+  private Scale() {}
+
+  static void run() {
+    try (var small = new Rig(1);
+        var large = new Rig(1)) {
+      var members = Map.of(small, fill(small, 1000), large, fill(large, 10_000));
+      resync(large, members.get(large));
+      compare("a sweep with nothing due", small, large, (rig, round) -> rig::sweep);
+      compare(
+          "issuing a token",
+          small,
+          large,
+          (rig, round) -> () -> rig.issue(members.get(rig).get(round)));
+      compare(
+          "revoking one",
+          small,
+          large,
+          (rig, round) -> {
+            var member = members.get(rig).get(2 * ROUNDS + round);
+            var token = rig.issue(member);
+            return () -> rig.revoke(member, token);
+          });
+      compare("enrollment", small, large, (rig, round) -> rig::enroll);
+    }
+  }
+
+  private static List<MemberId> fill(Rig rig, int count) {
+    var members = Parallel.map(Collections.nCopies(count, rig), 4, Rig::enroll);
+    rig.meter.clock().advance(Duration.ofMinutes(2));
+    while (rig.sweep() > 0) {
+      // One sweep has not the time for all.
+    }
+    return members;
+  }
+
+  private static void compare(
+      String what, Rig small, Rig large, BiFunction<Rig, Integer, Runnable> prepare) {
+    var times = Map.of(small, new Times(), large, new Times());
+    for (int round = 0; round < 2 * ROUNDS; round++) {
+      if (round == ROUNDS) {
+        times.values().forEach(Times::clear);
+      }
+      for (var rig : round % 2 == 0 ? List.of(small, large) : List.of(large, small)) {
+        times.get(rig).time(prepare.apply(rig, round));
+      }
+    }
+    Bench.compare(what + ", 10,000 members", times.get(large), "1,000", times.get(small));
+  }
+
+  private static void resync(Rig rig, List<MemberId> members) {
+    var backend = rig.stack.operator();
+    var convergence = backend.convergence(backend.members);
+    var stored =
+        Parallel.map(
+            members, 4, member -> convergence.publications(MemberHolder.key(member)).get(0));
+    var run = new ResyncRun(backend.resync(), backend.table, backend.resolver, ResyncRun.PAGE);
+    var ours = new Times();
+    var theirs = new Times();
+    try (var bare = new Bare(rig)) {
+      for (int round = 0; round < 5; round++) {
+        ours.time(
+            () ->
+                assertThat(run.run("bench", false, PARALLEL, progress -> {}))
+                    .isEqualTo(new ResyncRun.Progress(members.size() + 3, 0, false)));
+        theirs.time(
+            () ->
+                Parallel.map(
+                    stored,
+                    PARALLEL,
+                    each -> {
+                      bare.push(each.account(), each.jwt());
+                      return each;
+                    }));
+      }
+    }
+    Bench.compare("resync of 10,000 accounts, 16 at a time", ours, "bare pushes", theirs);
+  }
+}
