@@ -212,6 +212,8 @@
                   <exclude>META-INF/MANIFEST.MF</exclude>
                   <exclude>META-INF/maven/**</exclude>
                   <exclude>**/module-info.class</exclude>
+                  <!-- BouncyCastle would unpack and load these at start; Ed25519 does not use them. -->
+                  <exclude>native/**</exclude>
                 </excludes>
               </filter>
               <filter>

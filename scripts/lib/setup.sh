@@ -49,6 +49,6 @@ build() {
 # launch MODULE CLASS ARGUMENT...: becomes that program, so that signals reach it.
 launch() {
   local target=$root/$1/target
-  exec "$java" ${LATCHKEY_JAVA_OPTS--XX:+UseSerialGC -XX:TieredStopAtLevel=1} -Dlatchkey.root="$root" \
+  exec "$java" ${LATCHKEY_JAVA_OPTS--XX:+UseSerialGC -XX:TieredStopAtLevel=1} -Dorg.bouncycastle.native.cpu_variant=java -Dlatchkey.root="$root" \
     -cp "$target/latchkey-$1.jar:$(cat "$target/classpath")" "${@:2}"
 }

@@ -10,6 +10,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.databind.DeserializationContext;
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.JsonDeserializer;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.MapperFeature;
@@ -19,6 +20,7 @@ import com.fasterxml.jackson.databind.cfg.EnumFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import com.fasterxml.jackson.databind.ser.std.ToStringSerializer;
 import java.io.IOException;
 import java.time.DateTimeException;
@@ -66,6 +68,11 @@ public final class Json {
     return MAPPER.valueToTree(value);
   }
 
+  /** Any value, not only an object. */
+  public static JsonNode node(Object value) {
+    return value instanceof String text ? TextNode.valueOf(text) : MAPPER.valueToTree(value);
+  }
+
   public static String write(Object value) {
     try {
       return MAPPER.writeValueAsString(value);
@@ -100,6 +107,23 @@ public final class Json {
     }
   }
 
+  /** A generic type, such as a record with a field of any type, so that it is read in one pass. */
+  public static JavaType type(Class<?> raw, JavaType... parameters) {
+    return parameters.length == 0
+        ? MAPPER.constructType(raw)
+        : MAPPER.getTypeFactory().constructParametricType(raw, parameters);
+  }
+
+  /** As {@link #read(String, Class)}. The caller vouches that the type is {@code T}. */
+  @SuppressWarnings("TypeParameterUnusedInFormals")
+  public static <T> T read(String json, JavaType type) {
+    try {
+      return present(MAPPER.<T>readValue(json, type), type.getRawClass());
+    } catch (JsonProcessingException e) {
+      throw new IllegalArgumentException("not a valid " + type.getRawClass().getSimpleName(), e);
+    }
+  }
+
   /** As {@link #read(String, Class)}, from a tree. */
   public static <T> T read(JsonNode json, Class<T> type) {
     try {
@@ -114,7 +138,7 @@ public final class Json {
     return constant.name().toLowerCase(Locale.ROOT);
   }
 
-  private static <T> T present(@Nullable T value, Class<T> type) {
+  private static <T> T present(@Nullable T value, Class<?> type) {
     if (value == null) {
       throw new IllegalArgumentException("null is not a valid " + type.getSimpleName());
     }

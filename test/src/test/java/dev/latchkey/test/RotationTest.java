@@ -4,11 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.latchkey.common.account.Account;
 import dev.latchkey.common.account.Application;
 import dev.latchkey.common.account.Layout;
 import dev.latchkey.common.account.PermissionTable;
-import dev.latchkey.common.account.Terms;
 import dev.latchkey.common.account.TokenKind;
 import dev.latchkey.common.keys.BackendCreds;
 import dev.latchkey.common.keys.OperatorKeys;
@@ -23,7 +21,6 @@ import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.broadcast.Broadcast;
 import dev.latchkey.protocol.control.ControlPublicKey;
 import dev.latchkey.protocol.id.EnclaveId;
-import dev.latchkey.protocol.jwt.AccountClaims;
 import dev.latchkey.protocol.jwt.Creds;
 import dev.latchkey.protocol.jwt.KeyRole;
 import dev.latchkey.protocol.jwt.Seed;
@@ -31,7 +28,6 @@ import dev.latchkey.test.harness.Issued;
 import dev.latchkey.test.harness.PlatformExamples;
 import dev.latchkey.test.harness.Stack;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -100,21 +96,7 @@ class RotationTest {
           .as("everything has settled under the new key")
           .isZero();
 
-      var thief = Seed.generate(KeyRole.ACCOUNT);
-      var terms =
-          new Terms(
-              Account.newIdentity(),
-              new Layout.OfMember(phone.id, Map.of()),
-              List.of(new AccountClaims.Signer(thief.publicKey(), null)),
-              Map.of());
-      stack
-          .local
-          .operator()
-          .resolver
-          .push(terms.account(), terms.claims(old.platform()).encode(old.signer(), Instant.now()));
-      assertThat(
-              stack.connects(
-                  Issued.signedBy(thief, terms.account(), PermissionTable.vault(phone.id))))
+      assertThat(stack.connects(stack.forge(old, phone.id)))
           .as("an account of the old key")
           .isFalse();
     }

@@ -3,15 +3,10 @@ package dev.latchkey.test;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.latchkey.common.account.Account;
-import dev.latchkey.common.account.Layout;
-import dev.latchkey.common.account.PermissionTable;
-import dev.latchkey.common.account.Terms;
 import dev.latchkey.common.keys.OperatorKeys;
 import dev.latchkey.common.keys.SecretName;
 import dev.latchkey.local.enclave.ExampleEnclave;
 import dev.latchkey.local.enclave.LocalEnclave;
-import dev.latchkey.protocol.jwt.AccountClaims;
 import dev.latchkey.protocol.jwt.Creds;
 import dev.latchkey.protocol.jwt.KeyRole;
 import dev.latchkey.protocol.jwt.Seed;
@@ -27,7 +22,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -149,21 +143,8 @@ class RunbookTest {
   @Test
   void aCompromisedOperatorKey() {
     var stolen = stack.local.operator().secrets.latest(SecretName.OPERATOR, OperatorKeys.class);
-    var thief = Seed.generate(KeyRole.ACCOUNT);
-    var terms =
-        new Terms(
-            Account.newIdentity(),
-            new Layout.OfMember(phone.id, Map.of()),
-            List.of(new AccountClaims.Signer(thief.publicKey(), null)),
-            Map.of());
-    stack
-        .local
-        .operator()
-        .resolver
-        .push(
-            terms.account(),
-            terms.claims(stolen.platform()).encode(stolen.signer(), Instant.now()));
-    var forged = Issued.signedBy(thief, terms.account(), PermissionTable.vault(phone.id));
+
+    var forged = stack.forge(stolen, phone.id);
     assertThat(stack.connects(forged)).isTrue();
     values.put("$IDENTITY_FILE", stack.local.dir().resolve("operator.nk"));
 

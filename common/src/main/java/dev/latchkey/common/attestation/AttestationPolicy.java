@@ -1,14 +1,11 @@
 package dev.latchkey.common.attestation;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.latchkey.protocol.Json;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Which apps and devices a deployment trusts. A platform without a section is refused. Signer
- * digests are SHA-256 in lower-case hex and roots are base64 DER; {@link #parse} takes other
+ * digests are SHA-256 in lower-case hex and roots are base64 DER; {@link PolicySource} takes other
  * spellings too.
  */
 public record AttestationPolicy(
@@ -68,29 +65,5 @@ public record AttestationPolicy(
   public enum Environment {
     PRODUCTION,
     DEVELOPMENT
-  }
-
-  /**
-   * Reads a policy document and fills in its defaults.
-   *
-   * @throws IllegalArgumentException naming every setting that is wrong, and quoting no value
-   */
-  public static AttestationPolicy parse(String json) {
-    if (json.getBytes(UTF_8).length > MAX_BYTES) {
-      throw new IllegalArgumentException(
-          "the attestation policy is larger than " + MAX_BYTES + " bytes");
-    }
-    return PolicyReader.read(json);
-  }
-
-  /**
-   * The document to store, keys included.
-   *
-   * @throws IllegalArgumentException as {@link #parse} would, so that a bad policy is never stored
-   */
-  public String toJson() {
-    var json = Json.write(this);
-    parse(json);
-    return json;
   }
 }

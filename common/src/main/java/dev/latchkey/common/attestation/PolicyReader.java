@@ -7,7 +7,6 @@ import dev.latchkey.common.attestation.AttestationPolicy.Environment;
 import dev.latchkey.common.attestation.AttestationPolicy.PlayIntegrity;
 import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.Json;
-import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.UnaryOperator;
@@ -37,16 +36,6 @@ final class PolicyReader {
           text -> Bytes.base64(PlayKeys.verification(text).getEncoded()));
 
   private PolicyReader() {}
-
-  static AttestationPolicy read(String json) {
-    var problems = new ArrayList<String>();
-    var policy = read(document(json), problems);
-    if (!problems.isEmpty()) {
-      throw new IllegalArgumentException(
-          "the attestation policy is not valid: " + String.join("; ", problems));
-    }
-    return policy;
-  }
 
   /** Adds what is wrong to {@code problems}; the result is good only if that is nothing. */
   static AttestationPolicy read(JsonNode document, List<String> problems) {

@@ -6,7 +6,6 @@ import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.id.MemberId;
 import java.time.Instant;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +29,7 @@ public record AuditRecord(
     return value == null
         ? this
         : new AuditRecord(
-            id, event, time, userGuid, details.deepCopy().setAll(Json.tree(Map.of(name, value))));
+            id, event, time, userGuid, details.deepCopy().set(name, Json.node(value)));
   }
 
   Instant expiresAt() {

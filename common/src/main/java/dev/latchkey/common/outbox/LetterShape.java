@@ -1,17 +1,15 @@
 package dev.latchkey.common.outbox;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.JavaType;
 import dev.latchkey.common.store.Shape;
 import dev.latchkey.common.table.Key;
 import dev.latchkey.common.table.Placement;
 import dev.latchkey.common.table.Shards;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.broadcast.Broadcast;
-import java.time.Instant;
 
 /** How a letter is read and indexed: listed by age, and due in its priority's queue. */
 final class LetterShape<T> implements Shape<Letter<T>> {
-  private record Stored(String id, Instant createdAt, JsonNode content, Delivery delivery) {}
 
   private final Courier<T> courier;
 
@@ -28,13 +26,8 @@ final class LetterShape<T> implements Shape<Letter<T>> {
   }
 
   @Override
-  public Letter<T> read(JsonNode json) {
-    var stored = Json.read(json, Stored.class);
-    return new Letter<>(
-        stored.id(),
-        stored.createdAt(),
-        Json.read(stored.content(), courier.type()),
-        stored.delivery());
+  public JavaType type() {
+    return Json.type(Letter.class, Json.type(courier.type()));
   }
 
   @Override

@@ -1,6 +1,6 @@
 package dev.latchkey.common.resolver;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.JavaType;
 import dev.latchkey.common.store.Shape;
 import dev.latchkey.common.table.Key;
 import dev.latchkey.common.table.Placement;
@@ -8,11 +8,9 @@ import dev.latchkey.common.table.Row;
 import dev.latchkey.protocol.Json;
 import java.time.Clock;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** How a holder's item is read and indexed: any JWT that has not settled keeps it due. */
 final class HeldShape<T> implements Shape<Held<T>> {
-  private record Stored(JsonNode state, @Nullable Publication live, List<Publication> retired) {}
 
   private final Holder<T> holder;
   private final Clock clock;
@@ -23,9 +21,8 @@ final class HeldShape<T> implements Shape<Held<T>> {
   }
 
   @Override
-  public Held<T> read(JsonNode json) {
-    var stored = Json.read(json, Stored.class);
-    return new Held<>(Json.read(stored.state(), holder.type()), stored.live(), stored.retired());
+  public JavaType type() {
+    return Json.type(Held.class, Json.type(holder.type()));
   }
 
   @Override

@@ -23,6 +23,11 @@ import software.amazon.awssdk.core.exception.SdkException;
 
 /** Pushes every account, a page at a time: platform accounts, services, members, then removals. */
 public final class Resync {
+  private static final int BATCH = 100;
+
+  /** Batches under way at once, so that one's reads overlap another's pushes. */
+  private static final int LANES = 4;
+
   /**
    * One page's work.
    *
@@ -57,11 +62,18 @@ public final class Resync {
    */
   public Step step(Page.Request request, Resolver resolver, int threads, boolean resign) {
     var page = list(request);
+    int lanes = Math.min(threads, LANES);
     var failed = new ArrayList<Key>();
     page.items().stream()
         .collect(Collectors.groupingBy(Key::kind, LinkedHashMap::new, Collectors.toList()))
         .values()
-        .forEach(keys -> failed.addAll(push(keys, resolver, threads, resign)));
+        .forEach(
+            keys ->
+                Parallel.map(
+                        Lists.chunks(keys, BATCH),
+                        lanes,
+                        batch -> push(batch, resolver, threads / lanes, resign))
+                    .forEach(failed::addAll));
     return new Step(page.items().size(), failed, page.next());
   }
 

@@ -20,7 +20,7 @@ import java.util.stream.Collectors;
 public final class ResyncRun {
 
   /** The usual number of accounts between two notes of the place. */
-  public static final int PAGE = 400;
+  public static final int PAGE = 2000;
 
   /** How far a run has got. */
   public record Progress(long done, long failed, boolean resumed) {}

@@ -1,9 +1,10 @@
 package dev.latchkey.common.runtime;
 
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Changed copies of immutable lists. */
 public final class Lists {
@@ -14,11 +15,15 @@ public final class Lists {
   }
 
   public static <T> List<T> concat(List<T> first, List<T> second) {
-    return Stream.concat(first.stream(), second.stream()).toList();
+    var all = new ArrayList<>(first);
+    all.addAll(second);
+    return Collections.unmodifiableList(all);
   }
 
   public static <T> List<T> without(List<T> list, Predicate<T> unwanted) {
-    return list.stream().filter(unwanted.negate()).toList();
+    var rest = new ArrayList<>(list);
+    rest.removeIf(unwanted);
+    return Collections.unmodifiableList(rest);
   }
 
   public static <T> List<List<T>> chunks(List<T> list, int size) {

@@ -1,6 +1,6 @@
 package dev.latchkey.common.store;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.JavaType;
 import dev.latchkey.common.table.Key;
 import dev.latchkey.common.table.Placement;
 import dev.latchkey.common.table.Row;
@@ -10,7 +10,8 @@ import java.util.List;
 /** How one kind of document is read and indexed. */
 @FunctionalInterface
 public interface Shape<T> {
-  T read(JsonNode state);
+  /** The type {@code T}. */
+  JavaType type();
 
   default Placement placement(Key key, T state) {
     return Placement.NONE;
@@ -22,6 +23,6 @@ public interface Shape<T> {
   }
 
   static <T> Shape<T> of(Class<T> type) {
-    return state -> Json.read(state, type);
+    return () -> Json.type(type);
   }
 }

@@ -2,7 +2,7 @@ package dev.latchkey.common.store;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.JavaType;
 import dev.latchkey.common.audit.AuditLog;
 import dev.latchkey.common.audit.AuditRecord;
 import dev.latchkey.common.refusal.Refusal;
@@ -33,15 +33,17 @@ public final class Store<T> {
   /** A writer that finds this many records in an item clears them itself, which bounds the item. */
   private static final int MAX_RIDING_RECORDS = 40;
 
-  private record Body(JsonNode state, List<AuditRecord> audit) {}
+  private record Body<T>(T state, List<AuditRecord> audit) {}
 
   private final Table table;
   private final Shape<T> shape;
+  private final JavaType bodyType;
   private final Telemetry telemetry;
 
   public Store(Table table, Shape<T> shape, Telemetry telemetry) {
     this.table = table;
     this.shape = shape;
+    this.bodyType = Json.type(Body.class, shape.type());
     this.telemetry = telemetry;
   }
 
@@ -113,13 +115,13 @@ public final class Store<T> {
     var placement = shape.placement(key, state);
     return Row.of(
         key,
-        new Body(Json.tree(state), audit),
+        new Body<>(state, audit),
         audit.isEmpty() ? placement : placement.due(key, audit.get(0).time()));
   }
 
   private Snapshot<T> snapshot(Row row) {
-    var body = row.as(Body.class);
-    return new Snapshot<>(row.key(), row.version(), shape.read(body.state()), body.audit());
+    Body<T> body = Json.read(row.body(), bodyType);
+    return new Snapshot<>(row.key(), row.version(), body.state(), body.audit());
   }
 
   private Set<String> copyOut(Snapshot<T> from) {

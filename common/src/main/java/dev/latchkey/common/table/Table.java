@@ -8,6 +8,7 @@ import dev.latchkey.common.runtime.Backoff;
 import dev.latchkey.common.runtime.Lists;
 import dev.latchkey.common.table.TableSchema.Index;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -201,26 +202,28 @@ public final class Table {
    */
   private Map<Key, Map<String, AttributeValue>> read(
       List<Key> keys, @Nullable Map<String, String> only) {
-    var found = new HashMap<Key, Map<String, AttributeValue>>();
-    for (var chunk : Lists.chunks(keys.stream().distinct().toList(), BATCH_READ)) {
-      var wanted =
-          KeysAndAttributes.builder()
-              .keys(chunk.stream().map(Attributes::of).toList())
-              .consistentRead(true);
-      if (only != null) {
-        wanted.projectionExpression(String.join(",", only.keySet())).expressionAttributeNames(only);
-      }
-      untilProcessed(
-          Map.of(name, wanted.build()),
-          rest -> {
-            var response = aws.dynamoDb().batchGetItem(batch -> batch.requestItems(rest));
-            response
-                .responses()
-                .getOrDefault(name, List.of())
-                .forEach(item -> found.put(Attributes.key(item), item));
-            return response.unprocessedKeys();
-          });
+    return Lists.chunks(keys.stream().distinct().toList(), BATCH_READ).stream()
+        .flatMap(chunk -> readBatch(chunk, only).stream())
+        .collect(Collectors.toMap(Attributes::key, item -> item));
+  }
+
+  private List<Map<String, AttributeValue>> readBatch(
+      List<Key> keys, @Nullable Map<String, String> only) {
+    var found = new ArrayList<Map<String, AttributeValue>>();
+    var wanted =
+        KeysAndAttributes.builder()
+            .keys(keys.stream().map(Attributes::of).toList())
+            .consistentRead(true);
+    if (only != null) {
+      wanted.projectionExpression(String.join(",", only.keySet())).expressionAttributeNames(only);
     }
+    untilProcessed(
+        Map.of(name, wanted.build()),
+        rest -> {
+          var response = aws.dynamoDb().batchGetItem(batch -> batch.requestItems(rest));
+          found.addAll(response.responses().getOrDefault(name, List.of()));
+          return response.unprocessedKeys();
+        });
     return found;
   }
 

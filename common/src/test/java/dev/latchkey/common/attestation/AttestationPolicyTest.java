@@ -3,10 +3,8 @@ package dev.latchkey.common.attestation;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.latchkey.common.attestation.AttestationPolicy.Environment;
 import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.Json;
-import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -20,7 +18,7 @@ class AttestationPolicyTest {
 
   @Test
   void itSurvivesARoundTrip() {
-    assertThat(AttestationPolicy.parse(policy.toJson())).isEqualTo(policy);
+    assertThat(Policies.parse(Json.write(policy))).isEqualTo(policy);
   }
 
   @Test
@@ -38,7 +36,7 @@ class AttestationPolicyTest {
         .putArray("signer_digests")
         .add(Bytes.base64Url(signer));
     document.withObjectProperty("app_attest").remove("environment");
-    assertThat(AttestationPolicy.parse("\uFEFF" + document)).isEqualTo(policy);
+    assertThat(Policies.parse("\uFEFF" + document)).isEqualTo(policy);
   }
 
   @Test
@@ -51,7 +49,7 @@ class AttestationPolicyTest {
                             "max_age_seconds": 0, "device_verdicts": [], "app_verdicts": ["UNEVALUATED"]},
          "app_attest": {"team_id": "SECRET", "environment": "SECRET", "roots": ["SECRET"]},
          "ios": {}}""";
-    assertThatThrownBy(() -> AttestationPolicy.parse(document))
+    assertThatThrownBy(() -> Policies.parse(document))
         .hasNoCause()
         .hasMessageNotContaining("SECRET")
         .hasMessageContainingAll(
@@ -85,21 +83,7 @@ class AttestationPolicyTest {
       {"play_integrity": SECRET|is not valid JSON
       """)
   void aDocumentOfAnotherShapeIsRefused(String document, String message) {
-    assertThatThrownBy(() -> AttestationPolicy.parse(document))
-        .hasMessageContaining(message)
-        .hasNoCause();
-  }
-
-  @Test
-  void aPolicyTooLargeForASecretIsNotWritten() {
-    var roots = Collections.nCopies(200, android.root.base64());
-    var large =
-        new AttestationPolicy(
-            null,
-            null,
-            new AttestationPolicy.AppAttest(
-                FakeIphone.TEAM, FakeDevice.APP, Environment.PRODUCTION, roots));
-    assertThatThrownBy(large::toJson).hasMessageContaining("larger than 65536 bytes");
+    assertThatThrownBy(() -> Policies.parse(document)).hasMessageContaining(message).hasNoCause();
   }
 
   @Test

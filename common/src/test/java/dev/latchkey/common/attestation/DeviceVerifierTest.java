@@ -30,8 +30,7 @@ class DeviceVerifierTest {
   @MethodSource("devices")
   void aGenuineRequestPassesAStoredPolicy(FakeDevice device) {
     var evidence = Evidence.from(Json.read(device.request(BINDING, NOW).toString()));
-    assertThat(verdict(evidence, AttestationPolicy.parse(device.policy().toJson())))
-        .isEqualTo(ACCEPTED);
+    assertThat(verdict(evidence, Policies.parse(Json.write(device.policy())))).isEqualTo(ACCEPTED);
   }
 
   @ParameterizedTest

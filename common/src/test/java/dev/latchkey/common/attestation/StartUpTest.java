@@ -21,7 +21,7 @@ class StartUpTest {
     public String apply(String json) {
       var input = Json.read(json);
       var evidence = Evidence.from(input.path("request"));
-      var policy = AttestationPolicy.parse(input.path("policy").asText());
+      var policy = Policies.parse(input.path("policy").asText());
       return verdict(evidence, policy);
     }
   }
@@ -74,7 +74,7 @@ class StartUpTest {
   private static Object leanVerdict(FakeDevice device, AttestationPolicy policy)
       throws ReflectiveOperationException {
     var input =
-        Json.write(Map.of("request", device.request(BINDING, NOW), "policy", policy.toJson()));
+        Json.write(Map.of("request", device.request(BINDING, NOW), "policy", Json.write(policy)));
     var caller = new Lean().loadClass(Caller.class.getName());
     return caller
         .getMethod("apply", String.class)

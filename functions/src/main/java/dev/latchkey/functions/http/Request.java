@@ -57,13 +57,13 @@ public final class Request {
   }
 
   public String bearerToken() {
-    var parts = header("Authorization").json().asText().strip().split("\\s+", 2);
+    var parts = header("Authorization").json().asText().strip().replace('\t', ' ').split(" ", 2);
     if (parts.length != 2 || !parts[0].equalsIgnoreCase("bearer")) {
       throw Refusal.unauthenticated(
           "unauthenticated",
           "this route needs the header Authorization: Bearer <enrollment_token>");
     }
-    return parts[1];
+    return parts[1].strip();
   }
 
   public MemberId member() {

@@ -16,8 +16,11 @@ import io.nats.client.Subscription;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import software.amazon.awssdk.core.SdkRequest;
 import software.amazon.awssdk.services.dynamodb.model.AttributeValue;
 import software.amazon.awssdk.services.dynamodb.model.BatchWriteItemRequest;
@@ -28,11 +31,14 @@ import software.amazon.awssdk.services.kms.model.EncryptRequest;
 
 /** The baselines: the SDK and jnats with nothing around them. */
 final class Bare implements AutoCloseable {
+  /** The most pushes at a time. */
+  static final int PARALLEL = 16;
+
   private final Aws aws;
   private final Client system;
   private final OperatorKeys operator;
   private final int servers;
-  private final ThreadLocal<Subscription> inbox;
+  private final Queue<Subscription> inboxes = new ConcurrentLinkedQueue<>();
 
   Bare(Rig rig) {
     aws = rig.stack.aws().clients(List.of());
@@ -42,7 +48,9 @@ final class Bare implements AutoCloseable {
             Creds.parse(rig.stack.dir().read("system.creds").orElseThrow()));
     operator = rig.stack.operator().secrets.get(SecretName.OPERATOR, OperatorKeys.class);
     servers = rig.stack.nodes().size();
-    inbox = ThreadLocal.withInitial(() -> system.subscribe(system.connection().createInbox()));
+    Stream.generate(() -> system.subscribe(system.connection().createInbox()))
+        .limit(PARALLEL)
+        .forEach(inboxes::add);
   }
 
   /** The same AWS call on another member's items, ready to be made. */
@@ -99,15 +107,17 @@ final class Bare implements AutoCloseable {
   }
 
   void push(PublicNkey account, String jwt) {
+    var inbox = inboxes.remove();
     system
         .connection()
         .publish(
             "$SYS.REQ.ACCOUNT." + account + ".CLAIMS.UPDATE",
-            inbox.get().getSubject(),
+            inbox.getSubject(),
             jwt.getBytes(UTF_8));
     for (int reply = 0; reply < servers; reply++) {
-      Client.next(inbox.get());
+      Client.next(inbox);
     }
+    inboxes.add(inbox);
   }
 
   void ping() {

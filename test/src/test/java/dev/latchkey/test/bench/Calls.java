@@ -34,7 +34,7 @@ final class Calls {
   }
 
   static void run() {
-    try (var rig = new Rig(1)) {
+    try (var rig = Rig.of(1)) {
       new Calls(rig).measure();
     }
   }

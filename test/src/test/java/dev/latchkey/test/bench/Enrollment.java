@@ -6,54 +6,84 @@ import dev.latchkey.protocol.Bytes;
 import dev.latchkey.protocol.id.MemberId;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 
-/** A warm enrollment, against the same calls made bare and against its bare cryptography. */
+/** A warm enrollment, against its bare cryptography and against the same calls made bare. */
 final class Enrollment {
-  private static final int WARM_UP = 3000;
-  private static final int ROUNDS = 1000;
+  private static final int INSTANT_ROUNDS = 20_000;
+  private static final int REAL_ROUNDS = 600;
   private static final byte[] CLAIMS = new byte[1500];
 
-  private Enrollment() {}
+  private final Times whole = new Times();
+  private final Times own = new Times();
+  private final Times cpu = new Times();
+  private final Times bareCalls = new Times();
+  private final Times bareCrypto = new Times();
+  private final Meter meter;
+
+  private Enrollment(Meter meter) {
+    this.meter = meter;
+  }
 
   static void run() {
-    var whole = new Times();
-    var own = new Times();
-    var cpu = new Times();
-    var bareCalls = new Times();
-    var bareCrypto = new Times();
-    try (var rig = new Rig(1);
+    try (var rig = Rig.of(1);
         var bare = new Bare(rig)) {
-      for (int round = -WARM_UP; round < ROUNDS; round++) {
-        if (round == 0) {
-          Stream.of(whole, own, cpu, bareCalls, bareCrypto).forEach(Times::clear);
-        }
-        var member = new AtomicReference<MemberId>();
-        var calls = rig.meter.record(() -> member.set(rig.enroll()));
-        long nanos = rig.nanos.sumThenReset();
-        whole.addNanos(nanos);
-        own.addNanos(nanos - rig.meter.nanosInCalls.sumThenReset());
-        cpu.addNanos(rig.cpuNanos.sumThenReset());
+      var instant = new Enrollment(rig.meter);
+      var driver = InstantAnswers.driver(rig);
+      instant.repeat(INSTANT_ROUNDS, () -> instant.time(driver));
+      Bench.compare(
+          "own time, with instant answers",
+          instant.own,
+          "3 bare keys and signatures",
+          instant.bareCrypto);
 
-        var twin = Rig.newMember();
-        var account =
-            new Account(Account.newIdentity(), new SealedKey(Account.newIdentity(), ""), List.of());
-        var replay =
-            calls.stream()
-                .<Runnable>map(
-                    call ->
-                        call.request() != null
-                            ? bare.copy(call.request(), member.get(), twin)
-                            : call.push() ? bare.push(account, twin) : bare::ping)
-                .toList();
-        bareCalls.time(() -> replay.forEach(Runnable::run));
-        bareCrypto.time(Enrollment::makeKeysAndSign);
-      }
+      var real = new Enrollment(rig.meter);
+      real.repeat(
+          REAL_ROUNDS,
+          () -> {
+            var member = new AtomicReference<MemberId>();
+            var calls = rig.meter.record(() -> member.set(real.time(rig)));
+            real.replay(calls, member.get(), bare);
+          });
+      Bench.compare(
+          "own time, between real calls", real.own, "3 bare keys and signatures", real.bareCrypto);
+      Bench.print("  processor time, the SDK's included", "%s", real.cpu);
+      Bench.compare("whole", real.whole, "the bare calls", real.bareCalls);
     }
-    Bench.compare("whole", whole, "the bare calls", bareCalls);
-    Bench.compare("outside the SDK and jnats", own, "3 bare keys and signatures", bareCrypto);
-    Bench.print("processor time, the SDK's included", "%s", cpu);
+  }
+
+  /** As many rounds again come first, as the warm-up. */
+  private void repeat(int rounds, Runnable round) {
+    IntStream.range(0, rounds).forEach(i -> round.run());
+    Stream.of(whole, own, cpu, bareCalls, bareCrypto).forEach(Times::clear);
+    IntStream.range(0, rounds).forEach(i -> round.run());
+  }
+
+  private MemberId time(Driver driver) {
+    var member = driver.enroll();
+    long nanos = driver.nanos.sumThenReset();
+    whole.addNanos(nanos);
+    own.addNanos(nanos - meter.nanosInCalls.sumThenReset());
+    cpu.addNanos(driver.cpuNanos.sumThenReset());
+    bareCrypto.time(Enrollment::makeKeysAndSign);
+    return member;
+  }
+
+  private void replay(List<Meter.Made> calls, MemberId member, Bare bare) {
+    var twin = Driver.newMember();
+    var account =
+        new Account(Account.newIdentity(), new SealedKey(Account.newIdentity(), ""), List.of());
+    var copies =
+        calls.stream()
+            .<Runnable>map(
+                call ->
+                    call.request() != null
+                        ? bare.copy(call.request(), member, twin)
+                        : call.push() ? bare.push(account, twin) : bare::ping)
+            .toList();
+    bareCalls.time(() -> copies.forEach(Runnable::run));
   }
 
   /**

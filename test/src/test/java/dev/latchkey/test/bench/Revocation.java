@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 
 /** From the request to the server's closing of a live connection, on three nodes. */
 final class Revocation {
-  private static final int WARM_UP = 1000;
+  private static final int WARM_UP = 300;
   private static final int ROUNDS = 1000;
 
   private Revocation() {}
@@ -26,7 +26,7 @@ final class Revocation {
   static void run() {
     var ours = new Times();
     var theirs = new Times();
-    try (var rig = new Rig(3);
+    try (var rig = Rig.of(3);
         var bare = new Bare(rig)) {
       for (int round = -WARM_UP; round < ROUNDS; round++) {
         if (round == 0) {
@@ -51,7 +51,7 @@ final class Revocation {
                 .orElseThrow()
                 .account()
                 .ledger();
-        var twin = Rig.newMember();
+        var twin = Driver.newMember();
         var replay =
             Lists.plus(
                 calls.stream()

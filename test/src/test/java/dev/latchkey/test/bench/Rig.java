@@ -1,117 +1,34 @@
 package dev.latchkey.test.bench;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.latchkey.common.nats.Deployment;
-import dev.latchkey.functions.route.LambdaFunction;
-import dev.latchkey.functions.route.Route;
 import dev.latchkey.local.LocalStack;
 import dev.latchkey.local.StackOptions;
-import dev.latchkey.protocol.Json;
-import dev.latchkey.protocol.id.MemberId;
-import dev.latchkey.test.harness.Api;
-import dev.latchkey.test.harness.Issued;
 import dev.latchkey.test.harness.Unchecked;
-import java.lang.management.ManagementFactory;
-import java.lang.management.ThreadMXBean;
 import java.nio.file.Files;
 import java.util.Map;
-import java.util.UUID;
-import java.util.concurrent.atomic.LongAdder;
 
-/** A local stack whose handlers are called as Lambda calls them, with no HTTP in between. */
-final class Rig implements AutoCloseable {
-  private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
-
-  final Meter meter = new Meter();
+/** A local stack with a meter on it. */
+final class Rig extends Driver implements AutoCloseable {
+  final Meter meter;
   final LocalStack stack;
 
-  /** Time in the handlers, by the clock and by their thread's use of a processor. */
-  final LongAdder nanos = new LongAdder();
+  private Rig(LocalStack stack, Meter meter) {
+    super(stack.functions());
+    this.stack = stack;
+    this.meter = meter;
+  }
 
-  final LongAdder cpuNanos = new LongAdder();
-
-  Rig(int nodes) {
+  static Rig of(int nodes) {
+    var meter = new Meter();
     var dir = Unchecked.get(() -> Files.createTempDirectory("latchkey-bench"));
-    stack =
+    return new Rig(
         LocalStack.start(
             StackOptions.in(dir)
                 .withNats(1, nodes, Deployment.ResolverType.FULL)
                 .withEnvironment(Map.of("NATS_TIMEOUT_MILLIS", "20000"))
                 .with(meter)
-                .discardingState());
-  }
-
-  static ObjectNode event(Route route, Object member, String bearer, JsonNode body) {
-    var claims = Map.of("sub", member, "cognito:groups", "[admin]");
-    return Api.body(
-        "routeKey",
-        route.key(),
-        "body",
-        body.toString(),
-        "headers",
-        Map.of("authorization", "Bearer " + bearer),
-        "requestContext",
-        Map.of(
-            "requestId", UUID.randomUUID(), "authorizer", Map.of("jwt", Map.of("claims", claims))));
-  }
-
-  static JsonNode ok(JsonNode result) {
-    assertThat(result.path("statusCode").asInt()).as("%s", result).isEqualTo(200);
-    return Json.read(result.path("body").asText());
-  }
-
-  JsonNode call(Route route, Object member, String bearer, JsonNode body) {
-    var event = Json.bytes(event(route, member, bearer, body));
-    long cpu = THREADS.getCurrentThreadCpuTime();
-    long start = System.nanoTime();
-    var result = stack.functions().invoke(route.function(), event);
-    nanos.add(System.nanoTime() - start);
-    cpuNanos.add(THREADS.getCurrentThreadCpuTime() - cpu);
-    return ok(Json.read(result));
-  }
-
-  /** Start and authenticate. Returns the enrollment token. */
-  String authenticate(MemberId member) {
-    var token = call(Route.START, member, "", Json.object()).path("session_token");
-    return call(
-            Route.AUTHENTICATE,
-            member,
-            "",
-            Api.body("session_token", token, "device_id", UUID.randomUUID(), "device_type", "ios"))
-        .path("enrollment_token")
-        .asText();
-  }
-
-  MemberId enroll() {
-    var member = newMember();
-    var bearer = authenticate(member);
-    call(Route.NATS_BOOTSTRAP, member, bearer, Json.object());
-    call(Route.FINALIZE, member, bearer, Json.object());
-    return member;
-  }
-
-  Issued issue(MemberId member) {
-    return Issued.of(call(Route.ISSUE_TOKEN, member, "", Api.body("client_type", "app")));
-  }
-
-  void revoke(MemberId member, Issued token) {
-    call(
-        Route.REVOKE_TOKEN,
-        "admin",
-        "",
-        Api.body("user_guid", member, "token_id", token.tokenId()));
-  }
-
-  /** Returns how many items were due. */
-  int sweep() {
-    return stack.functions().invoke(LambdaFunction.CLEANUP, Json.object()).path("swept").asInt();
-  }
-
-  static MemberId newMember() {
-    return new MemberId(UUID.randomUUID().toString());
+                .discardingState()),
+        meter);
   }
 
   @Override

@@ -15,13 +15,12 @@ import java.util.function.BiFunction;
 /** Two stacks side by side, with 1,000 and with 10,000 members, and then a resync of the larger. */
 final class Scale {
   private static final int ROUNDS = 200;
-  private static final int PARALLEL = 16;
 
   private Scale() {}
 
   static void run() {
-    try (var small = new Rig(1);
-        var large = new Rig(1)) {
+    try (var small = Rig.of(1);
+        var large = Rig.of(1)) {
       var members = Map.of(small, fill(small, 1000), large, fill(large, 10_000));
       resync(large, members.get(large));
       compare("a sweep with nothing due", small, large, (rig, round) -> rig::sweep);
@@ -79,13 +78,13 @@ final class Scale {
       for (int round = 0; round < 5; round++) {
         ours.time(
             () ->
-                assertThat(run.run("bench", false, PARALLEL, progress -> {}))
+                assertThat(run.run("bench", false, Bare.PARALLEL, progress -> {}))
                     .isEqualTo(new ResyncRun.Progress(members.size() + 3, 0, false)));
         theirs.time(
             () ->
                 Parallel.map(
                     stored,
-                    PARALLEL,
+                    Bare.PARALLEL,
                     each -> {
                       bare.push(each.account(), each.jwt());
                       return each;

@@ -34,7 +34,7 @@ final class StartUp {
   static void run() {
     var jar = Programs.root().resolve("functions/target/latchkey-lambda.jar");
     var taskRoot = LambdaProcess.unpack(jar);
-    try (var rig = new Rig(1)) {
+    try (var rig = Rig.of(1)) {
       var bench = new StartUp(rig, taskRoot);
       // The stand-ins must be warm, or their own start-up would be measured.
       IntStream.range(0, 300).forEach(i -> rig.issue(rig.enroll()));
@@ -55,10 +55,10 @@ final class StartUp {
       long began = System.nanoTime();
       try (var function = launch(route, false)) {
         start.addNanos(System.nanoTime() - began);
-        unprimed.time(() -> Rig.ok(function.invoke(events.get(0))));
+        unprimed.time(() -> Driver.ok(function.invoke(events.get(0))));
       }
       try (var function = launch(route, true)) {
-        primed.time(() -> Rig.ok(function.restore().invoke(events.get(1))));
+        primed.time(() -> Driver.ok(function.restore().invoke(events.get(1))));
       }
     }
     Bench.compare(
@@ -69,7 +69,7 @@ final class StartUp {
   private void memory() {
     try (var function = launch(Route.NATS_BOOTSTRAP, true).restore()) {
       IntStream.range(0, REQUESTS_BEFORE_WEIGHING)
-          .forEach(i -> Rig.ok(function.invoke(event(Route.NATS_BOOTSTRAP))));
+          .forEach(i -> Driver.ok(function.invoke(event(Route.NATS_BOOTSTRAP))));
       var status =
           Unchecked.get(
               () ->
@@ -83,8 +83,8 @@ final class StartUp {
   }
 
   private JsonNode event(Route route) {
-    var member = route == Route.REVOKE_TOKEN ? rig.enroll() : Rig.newMember();
-    return Rig.event(
+    var member = route == Route.REVOKE_TOKEN ? rig.enroll() : Driver.newMember();
+    return Driver.event(
         route,
         member,
         route == Route.NATS_BOOTSTRAP ? rig.authenticate(member) : "",

@@ -3,6 +3,11 @@ package dev.latchkey.test.harness;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.latchkey.common.account.Account;
+import dev.latchkey.common.account.Layout;
+import dev.latchkey.common.account.PermissionTable;
+import dev.latchkey.common.account.Terms;
+import dev.latchkey.common.keys.OperatorKeys;
 import dev.latchkey.common.runtime.Lazy;
 import dev.latchkey.common.runtime.Setting;
 import dev.latchkey.local.LocalStack;
@@ -11,9 +16,13 @@ import dev.latchkey.local.StateDir;
 import dev.latchkey.local.process.Programs;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.id.MemberId;
+import dev.latchkey.protocol.jwt.AccountClaims;
 import dev.latchkey.protocol.jwt.Creds;
+import dev.latchkey.protocol.jwt.KeyRole;
+import dev.latchkey.protocol.jwt.Seed;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -194,5 +203,26 @@ public final class Stack implements AutoCloseable {
   /** The command line, on this stack. */
   public Ran cli(Object... args) {
     return Ran.cli(Map.of("LATCHKEY_CONFIG", local.dir().resolve("stack.json").toString()), args);
+  }
+
+  /**
+   * Pushes an account that a thief has signed with these keys, and returns a vault credential of
+   * it.
+   */
+  public Issued forge(OperatorKeys stolen, MemberId victim) {
+    var thief = Seed.generate(KeyRole.ACCOUNT);
+    var terms =
+        new Terms(
+            Account.newIdentity(),
+            new Layout.OfMember(victim, Map.of()),
+            List.of(new AccountClaims.Signer(thief.publicKey(), null)),
+            Map.of());
+    local
+        .operator()
+        .resolver
+        .push(
+            terms.account(),
+            terms.claims(stolen.platform()).encode(stolen.signer(), Instant.now()));
+    return Issued.signedBy(thief, terms.account(), PermissionTable.vault(victim));
   }
 }
