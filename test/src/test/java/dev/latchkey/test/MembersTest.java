@@ -2,6 +2,7 @@ package dev.latchkey.test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.latchkey.local.Await;
 import dev.latchkey.protocol.jwt.KeyRole;
 import dev.latchkey.protocol.jwt.Permissions;
@@ -13,9 +14,12 @@ import dev.latchkey.test.harness.Stack;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MembersTest {
   private final Stack stack = Stack.shared();
@@ -134,5 +138,25 @@ class MembersTest {
     return stack.admin().all("/admin/members" + query).stream()
         .map(member -> member.path("user_guid").asText())
         .toList();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "2020-01-01T10:00:00%2B02:00",
+        "2020-01-01T10:00:00+02:00",
+        "2020-01-01T10:00:00+0200",
+        "2020-01-01%2010:00-0500"
+      })
+  void aTimeInAQueryMayHaveItsOffsetInAnyUsualSpelling(String time) {
+    var member = Stack.shared().phone().enroll();
+    Function<String, List<JsonNode>> records =
+        bound ->
+            Stack.shared()
+                .admin()
+                .all("/admin/audit?user_guid=" + member.id + "&" + bound + "=" + time);
+
+    assertThat(records.apply("since")).isNotEmpty();
+    assertThat(records.apply("until")).isEmpty();
   }
 }

@@ -122,7 +122,11 @@ public record Value(String name, JsonNode json) {
       // In a query, the plus sign of an offset that nobody escaped arrives as a space.
       var time =
           OffsetDateTime.parse(
-                  string().strip().replaceFirst(" (\\d\\d:\\d\\d)$", "+$1").replace(' ', 'T'))
+                  string()
+                      .strip()
+                      .replaceFirst(" (\\d\\d:?\\d\\d)$", "+$1")
+                      .replaceFirst("([+-]\\d\\d)(\\d\\d)$", "$1:$2")
+                      .replace(' ', 'T'))
               .toInstant();
       if (!time.isBefore(EARLIEST) && time.isBefore(LATEST)) {
         return time;
