@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.latchkey.common.member.MemberHolder;
 import dev.latchkey.common.resolver.ResyncRun;
 import dev.latchkey.common.runtime.Parallel;
+import dev.latchkey.common.table.Placement;
+import dev.latchkey.common.table.Range;
+import dev.latchkey.common.table.TableSchema;
 import dev.latchkey.protocol.id.MemberId;
 import java.time.Duration;
 import java.util.Collections;
@@ -24,6 +27,20 @@ final class Scale {
       var members = Map.of(small, fill(small, 1000), large, fill(large, 10_000));
       resync(large, members.get(large));
       compare("a sweep with nothing due", small, large, (rig, round) -> rig::sweep);
+      compare(
+          "  a bare query of one empty shard of its index",
+          small,
+          large,
+          (rig, round) ->
+              () ->
+                  rig.stack
+                      .operator()
+                      .table
+                      .entries(
+                          TableSchema.Index.DUE,
+                          Placement.DUE.partitions().get(round % 16),
+                          Range.ALL,
+                          100));
       compare(
           "issuing a token",
           small,
