@@ -3,6 +3,7 @@ package dev.latchkey.test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.latchkey.common.nats.Deployment;
+import dev.latchkey.common.runtime.Parallel;
 import dev.latchkey.protocol.Json;
 import dev.latchkey.protocol.jwt.KeyRole;
 import dev.latchkey.protocol.jwt.Seed;
@@ -315,13 +316,15 @@ class ModelTest {
   }
 
   private void judge(Modelled member, List<Held> credentials, String when) {
-    for (var held : credentials) {
-      assertThat(stack.connects(held.issued))
-          .as(
-              () ->
-                  "whether %s connects, %s; stored: %s"
-                      .formatted(held.issued, when, member.phone.stored()))
-          .isEqualTo(!held.ended && !member.suspended);
-    }
+    Parallel.map(
+        credentials,
+        16,
+        held ->
+            assertThat(stack.connects(held.issued))
+                .as(
+                    () ->
+                        "whether %s connects, %s; stored: %s"
+                            .formatted(held.issued, when, member.phone.stored()))
+                .isEqualTo(!held.ended && !member.suspended));
   }
 }

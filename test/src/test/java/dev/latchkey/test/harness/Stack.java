@@ -9,6 +9,7 @@ import dev.latchkey.common.account.PermissionTable;
 import dev.latchkey.common.account.Terms;
 import dev.latchkey.common.keys.OperatorKeys;
 import dev.latchkey.common.runtime.Lazy;
+import dev.latchkey.common.runtime.Parallel;
 import dev.latchkey.common.runtime.Setting;
 import dev.latchkey.local.LocalStack;
 import dev.latchkey.local.StackOptions;
@@ -150,11 +151,13 @@ public final class Stack implements AutoCloseable {
 
   /** Whether the credential connects, on which all running nodes must agree. */
   public boolean connects(Issued credential) {
-    var answers =
+    var running =
         IntStream.range(0, local.nodes().size())
             .filter(node -> local.nodes().get(node).isRunning())
-            .mapToObj(node -> connects(credential.creds(), node))
+            .boxed()
             .toList();
+    // Side by side, because a server can take two seconds to give up on an account that is gone.
+    var answers = Parallel.map(running, running.size(), node -> connects(credential.creds(), node));
     assertThat(Set.copyOf(answers))
         .as("whether %s connects, by node: %s", credential, answers)
         .hasSize(1);
