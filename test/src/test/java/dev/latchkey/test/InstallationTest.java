@@ -71,7 +71,7 @@ class InstallationTest {
             "NATS_ENDPOINT",
             "unused",
             "NATS_TIMEOUT_MILLIS",
-            "1000"));
+            "3000"));
     expect(List.of("nats://127.0.0.1:" + Loopback.freePort()), false, null);
     tls.writeTo(dir);
   }
@@ -149,7 +149,6 @@ class InstallationTest {
     Await.until("doctor to find three servers", () -> failedChecks().equals(List.of("api")));
     assertThat(cli("resync", "--json").ok().json().path("accounts").asInt()).isEqualTo(3);
 
-    environment.put("NATS_TIMEOUT_MILLIS", "500");
     expect(List.of("tls://127.0.0.1:" + ports.get(0)), tlsFirst, tls.ca.pem());
     assertThat(cli("resync").exits(4).err())
         .contains("No subject alternative names matching IP address");

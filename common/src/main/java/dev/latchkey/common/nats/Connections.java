@@ -21,13 +21,13 @@ public final class Connections {
    * @throws NatsUnavailable with the reason, such as a certificate for another name
    */
   public static Connection open(Deployment deployment, Creds creds, Duration timeout) {
-    // jnats tells the reason only to its listener.
+    // jnats tells the reason only to its listener, and then a timeout that follows from it.
     var reason = new AtomicReference<Exception>();
     var listener =
         new ErrorListener() {
           @Override
           public void exceptionOccurred(Connection unused, Exception failure) {
-            reason.set(failure);
+            reason.compareAndSet(null, failure);
           }
         };
     try {
