@@ -1,6 +1,11 @@
 // Runs dynalite on a free loopback port with its data in the given directory, and prints the port.
 // It ends when its standard input closes, so it cannot outlive the stack that started it.
+import { AbstractValueIterator } from "abstract-level";
 import dynalite from "dynalite";
+
+// dynalite ends a query's iterator with return(), which Level's iterators lack, and so keeps a snapshot for
+// every query. With snapshots held, LevelDB 1.20 now and then reads an old value (google/leveldb#320).
+AbstractValueIterator.prototype.return = AbstractValueIterator.prototype.close;
 
 const server = dynalite({ path: process.argv[2], createTableMs: 0 });
 // Node's default of five seconds closes connections just as the AWS SDK reuses them.
